@@ -1,0 +1,81 @@
+import * as z from 'zod/mini'
+import type { SessionContext } from '../context.js'
+import type { JsonObject, Path } from '../json.js'
+import type { Random } from '../random.js'
+import type { FrameType } from '../run.js'
+import type { Assets, Source } from './assets.js'
+import { type CommonParameters, common } from './parameters.js'
+
+type Shape = z.core.$ZodLooseShape
+type Output<S extends Shape> = z.output<z.ZodMiniObject<S>>
+
+export interface Simulated<Data> {
+  data: Data
+  seconds: number
+  /** The names of the events that a participant would cause, in order. */
+  events?: string[]
+  records?: boolean
+}
+
+/** All that is known about a kind of frame apart from its look, which is its view in `player/`. */
+export interface FrameDefinition<Parameters = CommonParameters, Data = JsonObject> {
+  kind: string
+  type: FrameType
+  parameters: z.ZodMiniObject
+  /** What it saves, beside the timings and recording names that the player adds. */
+  data: z.ZodMiniObject
+  /** The images and media that it loads. One of a medium's sources is enough. */
+  stimuli?(parameters: Parameters, assets: Assets): (string | Source[])[]
+  simulate(
+    parameters: Parameters,
+    participant: { random: Random; context: SessionContext; assets: Assets }
+  ): Simulated<Data>
+}
+
+export type ParametersOf<F> = F extends FrameDefinition<infer P, unknown> ? P : never
+export type DataOf<F> = F extends FrameDefinition<never, infer D> ? D : never
+
+export function defineFrame<P extends Shape, D extends Shape>(
+  frame: { kind: string; type?: FrameType; parameters: P; data: D } & Pick<
+    FrameDefinition<CommonParameters & Output<P>, NoInfer<Output<D>>>,
+    'stimuli' | 'simulate'
+  >
+): FrameDefinition<CommonParameters & Output<P>, Output<D>> {
+  return {
+    ...frame,
+    type: frame.type ?? 'DEFAULT',
+    parameters: z.object({ ...common, ...frame.parameters }),
+    data: z.object(frame.data),
+  }
+}
+
+/**
+ * A frame's parameters with their defaults. Lookit runs a frame whatever its values, so one of the
+ * wrong type is dropped alone, at any depth, and its path is returned for a warning.
+ */
+export function readParameters<P>(
+  definition: FrameDefinition<P, unknown>,
+  frame: JsonObject
+): { parameters: P; dropped: Path[] } {
+  const dropped: Path[] = []
+  const input = JSON.parse(JSON.stringify(frame, (_, value) => value ?? undefined)) as JsonObject
+  for (;;) {
+    const result = definition.parameters.safeParse(input)
+    if (result.success) return { parameters: result.data as P, dropped }
+    // From the end, so that removing an item of a list leaves the earlier positions valid.
+    const paths = new Map(result.error.issues.map(({ path }) => [path.join('/'), path as Path]))
+    for (const path of [...paths.values()].reverse()) {
+      remove(input, path)
+      dropped.push(path)
+    }
+  }
+}
+
+function remove(root: JsonObject, path: Path): void {
+  const parent = path.slice(0, -1).reduce((at, step) => at[step] as JsonObject, root)
+  const last = path.at(-1)!
+  if (Array.isArray(parent)) parent.splice(Number(last), 1)
+  else if (Object.hasOwn(parent, last)) delete parent[last]
+  else if (path.length > 1) remove(root, path.slice(0, -1))
+  else throw new Error(`The parameter "${last}" was declared without a default`)
+}

@@ -1,0 +1,64 @@
+import { type QuickJSContext, type QuickJSHandle, Scope, getQuickJS } from 'quickjs-emscripten'
+import { type Limits, describeLimit } from '#protocol/limits'
+import type { Random } from '#protocol/random'
+import { SCRIPT_CALLER, type ScriptHost } from '#protocol/scripts'
+
+const BROWSER_GLOBALS = `
+  globalThis.window = globalThis
+  globalThis.console = { log() {}, info() {}, warn() {}, error() {}, debug() {} }`
+
+/** One session's scripts, with no files and no network, under limits on time and memory. */
+export class QuickJsScripts implements ScriptHost, Disposable {
+  #caller: QuickJSHandle
+  #random?: Random
+  #deadline = Infinity
+
+  static async create(limits: Limits): Promise<QuickJsScripts> {
+    const quickjs = await getQuickJS()
+    return new QuickJsScripts(quickjs.newContext(), limits)
+  }
+
+  private constructor(
+    private vm: QuickJSContext,
+    private limits: Limits
+  ) {
+    vm.runtime.setMemoryLimit(limits.scriptBytes)
+    vm.runtime.setMaxStackSize(256 * 1024)
+    vm.runtime.setInterruptHandler(() => Date.now() > this.#deadline)
+    vm.unwrapResult(vm.evalCode(BROWSER_GLOBALS)).dispose()
+    this.#caller = vm.unwrapResult(vm.evalCode(SCRIPT_CALLER))
+    Scope.withScope((scope) => {
+      const draw = vm.newFunction('random', () => vm.newNumber(this.#random!.float()))
+      vm.setProp(scope.manage(vm.getProp(vm.global, 'Math')), 'random', scope.manage(draw))
+    })
+  }
+
+  call(source: string, args: unknown[], random: Random): unknown {
+    const { vm } = this
+    this.#random = random
+    this.#deadline = Date.now() + this.limits.scriptMs
+
+    return Scope.withScope((scope) => {
+      const inputs = [source, JSON.stringify(args)].map((text) => scope.manage(vm.newString(text)))
+      const result = vm.callFunction(this.#caller, vm.undefined, inputs)
+      if (result.error) throw new Error(this.#explain(vm.dump(scope.manage(result.error))))
+      const json: unknown = vm.dump(scope.manage(result.value))
+      return typeof json === 'string' ? JSON.parse(json) : undefined
+    })
+  }
+
+  [Symbol.dispose](): void {
+    this.#caller.dispose()
+    this.vm.dispose()
+  }
+
+  #explain(thrown: { message?: string } | null): string {
+    if (Date.now() > this.#deadline) {
+      return `it ran for more milliseconds than the limit of ${describeLimit(this.limits, 'scriptMs')}`
+    }
+    if (thrown?.message === 'out of memory') {
+      return `it used more memory than the limit of ${describeLimit(this.limits, 'scriptBytes')}`
+    }
+    return thrown?.message ?? String(thrown)
+  }
+}
