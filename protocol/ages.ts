@@ -27,3 +27,10 @@ export function daysBetween(from: string, to: string): number {
 export function daysBefore(date: string, days: number): string {
   return new Date(Date.parse(date) - days * DAY_MS).toISOString().slice(0, 10)
 }
+
+/** An age in days that the study admits: the usual one if it does, or else the middle of its range. */
+export function typicalAge(bounds: AgeBounds): number {
+  const { min, max } = ageRange(bounds)
+  if (min <= DEFAULT_AGE_DAYS && DEFAULT_AGE_DAYS <= max) return DEFAULT_AGE_DAYS
+  return max === Infinity ? min + 365 : Math.round((min + max) / 2)
+}

@@ -38,15 +38,18 @@ export interface SessionContext {
 /** A first-time participant, for looking at a protocol without a portal. */
 export function imaginedContext(seed: number, ageDays: number): SessionContext {
   const today = new Date().toISOString().slice(0, 10)
-  const child: Child = {
+  return { seed, today, child: imaginedChild(daysBefore(today, ageDays)), pastSessions: [] }
+}
+
+export function imaginedChild(birthday: string): Child {
+  return {
     id: 'imagined',
     givenName: 'Child',
-    birthday: daysBefore(today, ageDays),
+    birthday,
     gender: 'na',
     ageAtBirth: '',
     additionalInformation: '',
     languageList: '',
     conditionList: '',
   }
-  return { seed, today, child, pastSessions: [] }
 }

@@ -17,3 +17,9 @@ export function formatPath(path: Path): string {
     .map((step, index) => (typeof step === 'number' ? `[${step}]` : index ? `.${step}` : step))
     .join('')
 }
+
+/** Whether lists and objects are nested more than `depth` deep, which recursive code cannot bear. */
+export function nestsDeeper(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null) return false
+  return depth === 0 || Object.values(value).some((item) => nestsDeeper(item, depth - 1))
+}

@@ -1,0 +1,34 @@
+import type { HttpContext } from '@adonisjs/core/http'
+import { createAccount } from '#app/accounts/accounts'
+import { Throttle } from '#app/site/throttle'
+import { done, nextPage, rememberNext, signIn } from '#controllers/pages/forms'
+import { nameValidator, signUpValidator } from '#validators/account'
+
+const signUps = new Throttle('sign-up', { requests: 200, duration: '1 hour' }, 'Too many accounts have been made from this address.')
+
+const forResearcher = ({ route }: HttpContext): boolean => route!.pattern === '/registration'
+
+export default class AccountController {
+  create(ctx: HttpContext): Promise<string> {
+    rememberNext(ctx)
+    return ctx.view.render('account/sign_up', { researcher: forResearcher(ctx) })
+  }
+
+  async store(ctx: HttpContext): Promise<void> {
+    const account = await ctx.request.validateUsing(signUpValidator)
+    await signUps.count(ctx.request.ip())
+    const user = await createAccount({ ...account, isResearcher: forResearcher(ctx) })
+    await signIn(ctx, user)
+    if (user.isResearcher) done(ctx, nextPage(ctx, '/exp/labs/'), 'Your account is ready. Join a lab, or create your own.')
+    else done(ctx, '/account/add-child/', 'Your account is ready. Add a child to find studies for them.')
+  }
+
+  edit({ view }: HttpContext): Promise<string> {
+    return view.render('account/manage')
+  }
+
+  async update(ctx: HttpContext): Promise<void> {
+    await ctx.user.merge(await ctx.request.validateUsing(nameValidator)).save()
+    done(ctx, '/account/manage/', 'Your name is saved.')
+  }
+}

@@ -1,0 +1,34 @@
+import type { HttpContext } from '@adonisjs/core/http'
+import { consentEvidence, consentQueue, rule } from '#app/consent/rulings'
+import { recordingsFor } from '#app/consent/visibility'
+import { pageOf } from '#app/site/lists'
+import { done, studyPath } from '#controllers/pages/forms'
+import { RULINGS } from '#models/consent_ruling'
+import { queryChoice, rulingValidator } from '#validators/session'
+
+export default class ConsentController {
+  async index({ request, view, study, mode }: HttpContext): Promise<string> {
+    const ruling = queryChoice(request, 'ruling', RULINGS)
+    return view.render('sessions/consent_queue', { ruling, page: await pageOf(consentQueue(study, mode, ruling), request) })
+  }
+
+  async show({ view, user, study, studySession }: HttpContext): Promise<string> {
+    const recordings = await recordingsFor(user, study, studySession)
+    return view.render('sessions/consent', {
+      studySession,
+      evidence: await consentEvidence(studySession),
+      recordings: recordings.filter(({ consent }) => consent),
+    })
+  }
+
+  /** Goes straight on to the next session that waits. */
+  async store(ctx: HttpContext): Promise<void> {
+    const { study, mode, studySession, user } = ctx
+    const { ruling, comment = '' } = await ctx.request.validateUsing(rulingValidator)
+    await rule(studySession, ruling, comment, user)
+
+    const next = await consentQueue(study, mode, 'pending').where('id', '>', studySession.id).first()
+    if (next) done(ctx, `/exp/sessions/${next.uuid}/consent/`, `Marked as ${ruling}. This is the next session.`)
+    else done(ctx, studyPath(study, `responses/consent_videos/?mode=${mode}`), `Marked as ${ruling}.`)
+  }
+}

@@ -1,0 +1,44 @@
+import type { HttpContext } from '@adonisjs/core/http'
+import { findResearcher } from '#app/accounts/accounts'
+import { queryText } from '#app/site/lists'
+import type Study from '#models/study'
+import type User from '#models/user'
+import { emailValidator } from '#validators/account'
+
+/** Ends a form's request: goes on to a page, which says what was done. */
+export function done({ session, response }: HttpContext, path: string, notice?: string): void {
+  if (notice) session.flash('notice', notice)
+  response.redirect(path)
+}
+
+export function studyPath({ uuid }: Study, rest = ''): string {
+  return `/exp/studies/${uuid}/${rest}`
+}
+
+export async function signIn(ctx: HttpContext, user: User): Promise<void> {
+  await ctx.auth.use('web').login(user)
+  // The tag is how a new password finds every browser to sign out.
+  await ctx.session.tag(String(user.id))
+}
+
+/** A link to a form can name, in `?next=`, the page to come back to. */
+export function rememberNext({ request, session }: HttpContext): void {
+  const next = queryText(request, 'next')
+  if (next) session.put('after_login', next)
+}
+
+/** The remembered page if it is on this site, or else `fallback`. */
+export function nextPage({ session }: HttpContext, fallback: string): string {
+  const wanted = String(session.pull('after_login', ''))
+  return /^\/\w[\x21-\x7e]*$/.test(wanted) ? wanted : fallback
+}
+
+export function homeOf(user: User): string {
+  return user.isResearcher ? '/exp/studies/' : '/studies/'
+}
+
+/** The researcher whom a form names in its `email` field. */
+export async function namedResearcher({ request }: HttpContext): Promise<User> {
+  const { email } = await request.validateUsing(emailValidator)
+  return findResearcher(email)
+}

@@ -1,0 +1,67 @@
+import { STATUS_CODES } from 'node:http'
+import { ExceptionHandler, type HttpContext } from '@adonisjs/core/http'
+import { errors as vineErrors } from '@vinejs/vine'
+import { Refusal, forbidden, invalid, notFound, tooLarge } from '#app/exceptions/refusal'
+import { describeLimit } from '#protocol/limits'
+import { settings } from '#start/settings'
+
+const FIXABLE_IN_A_FORM = [409, 413, 422, 429]
+const NEVER_KEPT = ['_csrf', 'password', 'current_password']
+
+/** Answers programs with `{errors}`, forms with their input and errors, and the rest with a page. */
+export default class Handler extends ExceptionHandler {
+  override async handle(error: unknown, ctx: HttpContext): Promise<void> {
+    const { request, response } = ctx
+    const { status, complaints } = asRefusal(error)
+    response.header('cache-control', 'no-store').removeHeader('content-disposition')
+
+    if (wantsJson(ctx)) return response.status(status).json({ errors: complaints })
+    if (status === 401 && ctx.session) {
+      if (request.method() === 'GET') ctx.session.put('after_login', request.url(true))
+      return response.redirect('/login/')
+    }
+
+    const form = URL.parse(request.header('referer') ?? '')
+    const fromOurForm = ctx.session && form?.origin === settings.appUrl.origin
+    if (request.method() !== 'GET' && FIXABLE_IN_A_FORM.includes(status) && fromOurForm) {
+      const input = Object.entries(request.body()).filter(([key]) => !NEVER_KEPT.includes(key))
+      ctx.session.flash({ complaints, typed: Object.fromEntries(input) })
+      return response.redirect(form.href)
+    }
+
+    const title = status === 404 ? 'Page not found' : (STATUS_CODES[status] ?? 'Error')
+    response.status(status).send(await ctx.view.render('error', { title, reasons: complaints }))
+  }
+
+  override async report(error: unknown, { logger, request }: HttpContext): Promise<void> {
+    if (asRefusal(error).status < 500) return
+    logger.error({ err: error, route: request.ctx?.route?.pattern }, 'A request failed')
+  }
+}
+
+function wantsJson({ request }: HttpContext): boolean {
+  return /^\/(admin\/api|play)\//.test(request.url()) || request.accepts(['html', 'json']) === 'json'
+}
+
+function asRefusal(error: unknown): Refusal {
+  if (error instanceof Refusal) return error
+  if (error instanceof vineErrors.E_VALIDATION_ERROR) {
+    const messages = error.messages as { message: string; field: string }[]
+    return new Refusal(422, messages.map(({ message, field }) => ({ message, field })))
+  }
+
+  const { code, status, message } = (error ?? {}) as { code?: string; status?: number; message: string }
+  if (status === 404) return notFound()
+  if (status === 413) {
+    const { limits } = settings
+    return tooLarge(
+      `This is too large. The limit is ${describeLimit(limits, 'requestBytes')} for a form or JSON, and ${describeLimit(limits, 'studyBytes')} for files.`
+    )
+  }
+  if (code === 'E_BAD_CSRF_TOKEN') {
+    return forbidden('This form has expired. Go back, reload the page and send it again.')
+  }
+  if (status === 400 || status === 422) return invalid(`The request could not be read: ${message}`)
+  if (status && status < 500) return new Refusal(status, [{ message }])
+  return new Refusal(500, [{ message: 'Something went wrong on the server. Please try again.' }])
+}

@@ -1,0 +1,21 @@
+import { createHash } from 'node:crypto'
+import type Profile from '#models/profile'
+import type Session from '#models/session'
+import type Study from '#models/study'
+
+/** RFC 4648's alphabet with c for I and d for O, which Lookit avoids because they look like digits. */
+const ALPHABET = 'ABCDEFGHcJKLMNdPQRSTUVWXYZ234567'
+
+/** Lookit's id for a person within one study. It cannot be matched with their id in another. */
+export function hashedId(study: Pick<Study, 'uuid' | 'salt' | 'hashDigits'>, uuid: string): string {
+  const [a, b, c] = [uuid, study.uuid, study.salt].map((id) => Buffer.from(id.replaceAll('-', ''), 'hex'))
+  const digest = createHash('sha256').update(a.map((byte, i) => byte ^ b[i] ^ c[i])).digest()
+  const bits = [...digest].map((byte) => byte.toString(2).padStart(8, '0')).join('')
+  const digits = bits.match(/.{5}/g)!.slice(0, study.hashDigits)
+  return digits.map((digit) => ALPHABET[Number.parseInt(digit, 2)]).join('')
+}
+
+/** Someone without a profile is known by their session. */
+export function hashedProfileId(study: Study, session: Session, profile: Profile | null): string {
+  return hashedId(study, profile?.uuid ?? session.uuid)
+}

@@ -1,0 +1,68 @@
+import { setImmediate } from 'node:timers/promises'
+import { visibleSessions } from '#app/consent/visibility'
+import { invalid } from '#app/exceptions/refusal'
+import { COLUMNS, type Column, type SessionRecord } from '#app/exports/columns'
+import { logOf } from '#app/sessions/logs'
+import { byUuid } from '#app/site/lists'
+import type Session from '#models/session'
+import type { Mode, SessionQuery } from '#models/session'
+import type Study from '#models/study'
+import { isExitSurvey } from '#protocol/session_log'
+
+const SESSIONS_AT_ONCE = 100
+
+export const OPTIONAL_COLUMNS = COLUMNS.filter(({ optional }) => optional)
+
+/** Which sessions and which columns go into an export. One choice governs every file and its name. */
+export class Selection {
+  readonly columns: Column[]
+
+  /** Without `options`, the optional columns are the usual ones. */
+  constructor(
+    readonly study: Study,
+    readonly mode: Mode,
+    options?: string[],
+    readonly only?: string
+  ) {
+    const unknown = options?.find((name) => !OPTIONAL_COLUMNS.some((column) => column.name === name))
+    if (unknown) {
+      const names = OPTIONAL_COLUMNS.map(({ name }) => name).join(', ')
+      throw invalid(`"${unknown}" is not an optional column. There are: ${names}.`, 'data_options')
+    }
+    this.columns = COLUMNS.filter(({ name, optional }) => !optional || (options?.includes(name) ?? optional === 'on'))
+  }
+
+  get identifies(): boolean {
+    return this.columns.some(({ identifies }) => identifies)
+  }
+
+  query(): SessionQuery {
+    const query = visibleSessions(this.study, this.mode)
+    return this.only ? query.where(byUuid(this.only)) : query
+  }
+
+  async *sessions(): AsyncGenerator<Session> {
+    for (let after = 0; ; ) {
+      const page = await this.query().where('id', '>', after).orderBy('id').limit(SESSIONS_AT_ONCE)
+      for (const session of page) {
+        // SQLite answers without ever yielding, and participants' saves have to get their turn.
+        await setImmediate()
+        yield session
+      }
+      if (page.length < SESSIONS_AT_ONCE) return
+      after = page.at(-1)!.id
+    }
+  }
+
+  async *records(): AsyncGenerator<SessionRecord> {
+    for await (const session of this.sessions()) {
+      yield { study: this.study, session, log: await logOf(session) }
+    }
+  }
+
+  /** A frame's data, less the exit survey's birthday unless birthdays were asked for. */
+  redact(data: unknown): unknown {
+    const wanted = this.mode === 'simulated' || this.columns.some(({ name }) => name === 'child__birthday')
+    return isExitSurvey(data) && !wanted ? { ...data, birthDate: undefined } : data
+  }
+}

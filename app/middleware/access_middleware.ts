@@ -1,0 +1,108 @@
+import type { HttpContext } from '@adonisjs/core/http'
+import type { NextFn } from '@adonisjs/core/types/http'
+import { isVisible } from '#app/consent/visibility'
+import { forbidden, found, notFound, unauthenticated } from '#app/exceptions/refusal'
+import { type DataAction, dataPermission } from '#app/permissions/data_modes'
+import { type Permissions, permissionsOf } from '#app/permissions/permits'
+import type { Permission } from '#app/permissions/roles'
+import { byId, byUuid } from '#app/site/lists'
+import { sha256 } from '#app/site/secrets'
+import Build from '#models/build'
+import Lab from '#models/lab'
+import Session, { MODES, type Mode } from '#models/session'
+import Study from '#models/study'
+import type User from '#models/user'
+import { authorize } from '#policies/permission_policy'
+import { queryChoice } from '#validators/session'
+
+/** Who may use a route. A rule about an object also loads it, from the route's parameters. */
+export type Rule =
+  | 'anyone'
+  | 'signed_in'
+  | 'researcher'
+  /** Whoever holds the session's token. */
+  | 'player'
+  | { site: Permission }
+  | { lab: Permission | 'any_researcher' }
+  /** `preview` also admits every researcher if the study shares its preview. */
+  | { study: Permission | 'preview' }
+  | { build: Permission }
+  /** A study's sessions, in the mode that `?mode=` names. */
+  | { data: DataAction }
+  /** One session. Who may `watch` which recording is for `recordingsFor` to say. */
+  | { session: DataAction | 'watch' }
+
+declare module '@adonisjs/core/http' {
+  export interface HttpContext {
+    /** Who is signed in, or whose token was sent. */
+    visitor?: User
+    /** Each of these is set by the rules that need it. */
+    user: User
+    lab: Lab
+    study: Study
+    build: Build
+    mode: Mode
+    studySession: Session
+    /** The user's permissions on the object that the rule loaded. */
+    held: Permissions
+  }
+}
+
+export default class AccessMiddleware {
+  async handle(ctx: HttpContext, next: NextFn, rule: Rule): Promise<void> {
+    if (rule === 'player') ctx.studySession = await sessionOfToken(ctx)
+    else if (rule !== 'anyone') await admit(ctx, rule)
+    await next()
+  }
+}
+
+async function admit(ctx: HttpContext, rule: Exclude<Rule, 'anyone' | 'player'>): Promise<void> {
+  const { params, visitor: user } = ctx
+  if (!user) throw unauthenticated('Sign in, or send a valid token as "Authorization: Bearer …".')
+  ctx.user = user
+  if (rule === 'signed_in') return
+  if (!user.isResearcher) throw forbidden('This part of the site is for researchers.')
+
+  if (rule === 'researcher' || 'site' in rule) {
+    if (rule !== 'researcher') await authorize(user, rule.site)
+    ctx.held = await permissionsOf(user)
+  } else if ('lab' in rule) {
+    ctx.lab = found(await Lab.findBy(byId(params.lab)))
+    if (rule.lab !== 'any_researcher') await authorize(user, rule.lab, ctx.lab)
+    ctx.held = await permissionsOf(user, ctx.lab)
+  } else {
+    await admitToStudy(ctx, rule)
+    ctx.held = await permissionsOf(user, ctx.study)
+  }
+  if (ctx.session) ctx.view.share({ held: ctx.held, study: ctx.study, lab: ctx.lab, mode: ctx.mode })
+}
+
+async function admitToStudy(ctx: HttpContext, rule: Extract<Rule, { study: unknown } | { build: unknown } | { data: unknown } | { session: unknown }>): Promise<void> {
+  const { params, user } = ctx
+  const load = async (where: object): Promise<Study> => (ctx.study = found(await Study.whole().where(where).first()))
+
+  if ('study' in rule) {
+    const study = await load(byId(params.study))
+    if (rule.study !== 'preview') await authorize(user, rule.study, study)
+    else if (!study.sharedPreview) await authorize(user, 'read_study', study)
+  } else if ('build' in rule) {
+    ctx.build = found(await Build.query().where(byUuid(params.build)).preload('revision').first())
+    await authorize(user, rule.build, await load({ id: ctx.build.studyId }))
+  } else if ('data' in rule) {
+    ctx.mode = queryChoice(ctx.request, 'mode', MODES)
+    await authorize(user, dataPermission(rule.data, ctx.mode), await load(byId(params.study)))
+  } else {
+    const session = (ctx.studySession = found(await Session.whole().where(byUuid(params.session)).first()))
+    const study = await load({ id: session.studyId })
+    ctx.mode = session.mode
+    await authorize(user, rule.session === 'watch' ? 'read_study' : dataPermission(rule.session, session.mode), study)
+    if (rule.session === 'read' && !(await isVisible(study, session))) throw notFound()
+  }
+}
+
+async function sessionOfToken({ request, params }: HttpContext): Promise<Session> {
+  const token = /^Bearer\s+(\S+)$/i.exec(request.header('authorization') ?? '')?.[1]
+  const session = token && (await Session.findBy(byUuid(params.session)))
+  if (session && session.tokenHash === sha256(token)) return session
+  throw unauthenticated('Send this session\'s token as "Authorization: Bearer …".')
+}

@@ -1,0 +1,23 @@
+import type { HttpContext } from '@adonisjs/core/http'
+import type { NextFn } from '@adonisjs/core/types/http'
+import { permissionsOf } from '#app/permissions/permits'
+
+/** Finds out who is asking. Whether they may is for the route's access rule to say. */
+export default class VisitorMiddleware {
+  async handle(ctx: HttpContext, next: NextFn, guard: 'web' | 'api'): Promise<void> {
+    const authenticator = ctx.auth.use(guard)
+    if ((await authenticator.check()) && authenticator.user?.isActive) ctx.visitor = authenticator.user
+
+    if (guard === 'web') {
+      const { flashMessages } = ctx.session
+      ctx.view.share({
+        visitor: ctx.visitor,
+        onSite: ctx.visitor ? await permissionsOf(ctx.visitor) : new Set(),
+        complaints: flashMessages.get('complaints', []),
+        typed: flashMessages.get('typed'),
+        notice: flashMessages.get('notice'),
+      })
+    }
+    await next()
+  }
+}

@@ -1,0 +1,9 @@
+import { column } from '@adonisjs/lucid/orm'
+import { Row } from '#models/row'
+
+export default class OutboxMail extends Row {
+  @column() declare messageId: string
+  @column() declare recipient: string
+  @column() declare subject: string
+  @column() declare text: string
+}

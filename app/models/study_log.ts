@@ -1,0 +1,26 @@
+import { belongsTo, column } from '@adonisjs/lucid/orm'
+import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
+import type { BelongsTo } from '@adonisjs/lucid/types/relations'
+import { Row, asJson } from '#models/row'
+import User from '#models/user'
+import type { JsonObject } from '#protocol/json'
+
+export default class StudyLog extends Row {
+  @column() declare studyId: number
+  @column() declare userId: number
+  @column() declare action: string
+  @column(asJson) declare extra: JsonObject
+
+  @belongsTo(() => User) declare user: BelongsTo<typeof User>
+
+  /** Takes the transaction of the change that it records. */
+  static async write(
+    trx: TransactionClientContract,
+    study: { id: number },
+    actor: { id: number },
+    action: string,
+    extra: JsonObject = {}
+  ): Promise<void> {
+    await this.create({ studyId: study.id, userId: actor.id, action, extra }, { client: trx })
+  }
+}

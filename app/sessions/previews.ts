@@ -1,0 +1,36 @@
+import { enqueue } from '#app/queue/enqueue'
+import { videoFolder } from '#app/sessions/recordings'
+import { type Entrant, issueTicket } from '#app/sessions/start'
+import { siteDay } from '#app/site/clock'
+import Session from '#models/session'
+import Study from '#models/study'
+import StudyLog from '#models/study_log'
+import type User from '#models/user'
+import { daysBefore, typicalAge } from '#protocol/ages'
+
+export interface Rehearsal {
+  mode?: 'preview' | 'simulated'
+  age_days?: number
+  seed?: number
+}
+
+/** A ticket to the study's preview, for an imagined child who is by default of an eligible age. */
+export function previewTicket(study: Study, given: Rehearsal, user: User): ReturnType<typeof issueTicket> {
+  const { mode = 'preview', seed } = given
+  const imaginedBirthday = daysBefore(siteDay(), given.age_days ?? typicalAge(study.details))
+  const entrant: Entrant = { mode, seed, imaginedBirthday, userId: mode === 'preview' ? user.id : undefined }
+  return issueTicket(study, entrant)
+}
+
+/** Deletes the study's preview or simulated sessions with their recordings, and counts them. */
+export function deletePreviews({ id }: Study, mode: 'preview' | 'simulated', actor: User): Promise<number> {
+  return Study.locked(id, async (study, trx) => {
+    const sessions = await Session.query({ client: trx }).where({ study_id: id, mode })
+    for (const session of sessions) {
+      if (session.hasVideo) await enqueue(trx, 'delete_videos', { prefix: videoFolder(session) })
+      await session.delete()
+    }
+    if (sessions.length) await StudyLog.write(trx, study, actor, 'previews_deleted', { mode, count: sessions.length })
+    return sessions.length
+  })
+}

@@ -1,0 +1,105 @@
+import { buffer } from 'node:stream/consumers'
+import { Refusal, invalid } from '#app/exceptions/refusal'
+import { type Manifest, storeBytes, storeStream } from '#app/storage/blobs'
+import { PROTOCOL_FILE } from '#app/studies/revisions'
+import { asProblem } from '#app/study_files/check'
+import type { StudyFile } from '#app/study_files/listing'
+import { openStudy } from '#app/study_files/open'
+import { type StudyContent, readStudy, refuseLongText } from '#app/study_files/read'
+import { checkProtocol } from '#protocol/check'
+import { normaliseText } from '#protocol/decode_text'
+import { type JsonObject, nestsDeeper } from '#protocol/json'
+import { describeLimit } from '#protocol/limits'
+import { StudyError, describeProblem } from '#protocol/problems'
+import { settings } from '#start/settings'
+
+const MOST_IMAGE_BYTES = 20 * 1024 * 1024
+
+/** What someone sent to create or change a study. */
+export interface StudyInput {
+  /** The details, and `protocol` as text or as parsed JSON. */
+  fields: JsonObject
+  /** A folder, zip or protocol file. It wins over `fields.protocol`. */
+  upload?: { path: string; name: string }
+  /** Null removes the picture. */
+  image?: StudyFile | null
+}
+
+/** Changes whose files are checked and stored, ready to be laid over a revision. */
+export interface Draft {
+  fields: JsonObject
+  files: Manifest
+  /** `files` is all that the study has, rather than a replacement for some. */
+  whole: boolean
+  image?: string | null
+}
+
+/** Does the slow part of a save, before any row is locked. */
+export async function prepareDraft(input: StudyInput): Promise<Draft> {
+  const { limits } = settings
+  try {
+    if (!input.upload) return await store(pasted(input.fields.protocol), input)
+    using opened = await openStudy(input.upload.path, limits, input.upload.name)
+    return await store(await readStudy(opened, limits), input)
+  } catch (error) {
+    if (!(error instanceof StudyError)) throw error
+    const message = describeProblem(asProblem(error))
+    throw new Refusal(error.place.tooLarge ? 413 : 422, [{ message, field: fieldOf(input) }])
+  }
+}
+
+function pasted(protocol: unknown): StudyContent | undefined {
+  if (protocol === undefined) return undefined
+  const { limits } = settings
+  const text = typeof protocol === 'string' ? normaliseText(protocol) : asText(protocol)
+  refuseLongText(PROTOCOL_FILE, Buffer.byteLength(text), limits)
+  return { protocol: { file: PROTOCOL_FILE, text } }
+}
+
+/** Indented for the editor, unless that alone would pass the limit. */
+function asText(protocol: unknown): string {
+  const { protocolBytes, protocolDepth } = settings.limits
+  if (nestsDeeper(protocol, protocolDepth)) {
+    throw new StudyError(`The nesting is deeper than the limit of ${describeLimit(settings.limits, 'protocolDepth')}.`)
+  }
+  const indented = JSON.stringify(protocol, null, 2)
+  return Buffer.byteLength(indented) <= protocolBytes ? indented : JSON.stringify(protocol)
+}
+
+async function store(content: StudyContent | undefined, input: StudyInput): Promise<Draft> {
+  const files: Manifest = {}
+  if (content) {
+    const { file, text } = content.protocol
+    const { protocol, problems } = checkProtocol(text, { file, assets: new Set(), limits: settings.limits })
+    if (!protocol) {
+      const errors = problems.filter(({ severity }) => severity === 'error')
+      throw new Refusal(422, errors.map((problem) => ({ message: describeProblem(problem), field: fieldOf(input) })))
+    }
+    files[PROTOCOL_FILE] = await storeBytes(`${text.trimEnd()}\n`)
+  }
+  for (const [path, file] of content?.files ?? []) files[path] = await storeStream(file.open)
+
+  const image = input.image === undefined ? content?.image : input.image
+  return {
+    fields: { ...content?.details?.fields, ...input.fields },
+    files,
+    whole: Boolean(content?.files),
+    image: image && (await storeThumbnail(image)),
+  }
+}
+
+/** Drawing the picture again also drops its metadata, such as where a photo was taken. */
+async function storeThumbnail(file: StudyFile): Promise<string> {
+  if (file.size > MOST_IMAGE_BYTES) throw new Refusal(413, [{ message: 'The picture can be at most 20 MB.', field: 'image' }])
+  const { default: sharp } = await import('sharp')
+  const original = await buffer(await file.open())
+  const draw = async (): Promise<Buffer> => sharp(original, { autoOrient: true }).resize(900, 600).webp().toBuffer()
+  const thumbnail = await draw().catch(() => null)
+  if (!thumbnail) throw invalid('The picture could not be read. Use a PNG, JPEG, WebP, GIF or SVG file.', 'image')
+  const { sha256 } = await storeBytes(thumbnail)
+  return sha256
+}
+
+function fieldOf(input: StudyInput): string {
+  return input.upload ? 'upload' : 'protocol'
+}

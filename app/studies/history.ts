@@ -1,0 +1,68 @@
+import { STUDY_ROLES, type StudyRole } from '#app/permissions/roles'
+import type StudyLog from '#models/study_log'
+import type { Details } from '#protocol/details'
+
+/** What the pages call each of a study's fields. */
+export const FIELD_LABELS: Record<keyof Details | 'lab' | 'image', string> = {
+  name: 'Name',
+  image: 'Picture',
+  lab: 'Lab',
+  preview_summary: 'Summary',
+  short_description: 'What happens',
+  purpose: 'Purpose',
+  duration: 'Duration',
+  compensation_description: 'Compensation',
+  contact_info: 'Contact',
+  criteria: 'Who can take part',
+  criteria_expression: 'Criteria expression',
+  min_age_years: 'Youngest age, years',
+  min_age_months: 'Youngest age, months',
+  min_age_days: 'Youngest age, days',
+  max_age_years: 'Oldest age, years',
+  max_age_months: 'Oldest age, months',
+  max_age_days: 'Oldest age, days',
+  access: 'Access',
+  exit_url: 'Exit address',
+  public: 'Listed',
+  shared_preview: 'Shared preview',
+  priority: 'Priority',
+}
+
+const DONE: Record<string, string> = {
+  submitted: 'submitted',
+  approved: 'approved',
+  rejected: 'rejected',
+  retracted: 'took back',
+  active: 'opened',
+  paused: 'paused',
+  deactivated: 'finished',
+  archived: 'archived',
+  discarded: 'discarded',
+}
+
+/** What a log row's actor did, in words that follow their name. */
+export function describeLogRow({ action, extra }: StudyLog): string {
+  const role = STUDY_ROLES[extra.role as StudyRole]?.label
+  const worked = extra.status === 'succeeded'
+  switch (action) {
+    case 'created':
+      return extra.cloned_from ? 'created the study as a clone' : 'created the study'
+    case 'edited': {
+      const fields = (extra.fields as (keyof typeof FIELD_LABELS)[]).map((field) => FIELD_LABELS[field].split(',')[0].toLowerCase())
+      const changed = [...new Set([...fields, ...(extra.files as string[])])]
+      return `changed ${changed.slice(0, 8).join(', ')}${changed.length > 8 ? ' and more' : ''}`
+    }
+    case 'granted':
+      return `gave ${extra.member} the role ${role}`
+    case 'revoked':
+      return `took the role ${role} from ${extra.member}`
+    case 'preview':
+      return worked ? 'built a preview' : 'started a preview, which failed'
+    case 'deploy':
+      return worked ? 'deployed the study' : 'started a deploy, which failed'
+    case 'previews_deleted':
+      return `deleted the ${extra.mode} sessions (${extra.count})`
+    default:
+      return `${DONE[String(extra.to)]} the ${action.startsWith('amendment_') ? 'amendment' : 'study'}`
+  }
+}

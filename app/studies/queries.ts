@@ -1,0 +1,52 @@
+import type { HttpRequest } from '@adonisjs/core/http'
+import { whereAllowed } from '#app/permissions/permits'
+import { byId, queryText, search } from '#app/site/lists'
+import Lab from '#models/lab'
+import Study, { type StudyQuery } from '#models/study'
+import type User from '#models/user'
+
+export interface StudyFilter {
+  text: string
+  state: string
+  lab: string
+}
+
+export function studyFilter(request: HttpRequest): StudyFilter {
+  return { text: queryText(request, 'q'), state: queryText(request, 'state'), lab: queryText(request, 'lab') }
+}
+
+/** The studies that a researcher may see. Archived ones show only when asked for. */
+export function readableStudies(user: User, { text, state, lab }: StudyFilter): StudyQuery {
+  const query = whereAllowed(Study.whole(), user, 'read_study')
+    .join('revisions', 'revisions.id', 'studies.revision_id')
+    .join('labs', 'labs.id', 'studies.lab_id')
+    .orderBy('studies.updated_at', 'desc')
+    .orderBy('studies.id', 'desc')
+  if (!state) query.whereNot('studies.state', 'archived')
+  else if (state !== 'all') query.where('studies.state', state)
+  if (lab) query.whereIn('studies.lab_id', Lab.query().select('id').where(byId(lab)))
+  return search(query, ['revisions.name', 'studies.preview_summary', 'studies.uuid', 'labs.name'], text)
+}
+
+/** The studies that are listed for families, as they were deployed. */
+export function listedStudies(text: string, ageInDays?: number): StudyQuery {
+  const query = Study.whole()
+    .join('revisions', 'revisions.id', 'studies.live_revision_id')
+    .where({ 'studies.state': 'active', 'studies.public': true })
+    .orderBy('studies.priority')
+    .orderBy('studies.id', 'desc')
+  if (ageInDays !== undefined) {
+    query
+      .where('revisions.youngest_days', '<=', ageInDays)
+      .where((any) => any.whereNull('revisions.oldest_days').orWhere('revisions.oldest_days', '>=', ageInDays))
+  }
+  return search(query, ['revisions.name', 'studies.preview_summary'], text)
+}
+
+/** Studies and amendments that wait for a reviewer, the longest wait first. */
+export function reviewQueue(): StudyQuery {
+  return Study.whole()
+    .where((any) => any.where('state', 'submitted').orWhere('amendment_state', 'submitted'))
+    .orderBy('submitted_at')
+    .orderBy('id')
+}

@@ -1,0 +1,122 @@
+import { randomUUID } from 'node:crypto'
+import db from '@adonisjs/lucid/services/db'
+import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
+import { Refusal, conflict, invalid } from '#app/exceptions/refusal'
+import { revokeStudyRole } from '#app/permissions/team'
+import { byId } from '#app/site/lists'
+import { type Draft, type StudyInput, prepareDraft } from '#app/studies/draft'
+import { PROTOCOL_FILE, type RevisionContent, changesBetween, revisionOf } from '#app/studies/revisions'
+import { STARTER_PROTOCOL } from '#app/studies/starter'
+import { amendmentAfterEdit } from '#app/workflow/transition'
+import Lab from '#models/lab'
+import LabGrant from '#models/lab_grant'
+import Study from '#models/study'
+import StudyGrant from '#models/study_grant'
+import StudyLog from '#models/study_log'
+import type User from '#models/user'
+import { authorize } from '#policies/permission_policy'
+import { DEFAULT_DETAILS, type Details, UNREVIEWED_FIELDS, changeDetails } from '#protocol/details'
+import type { JsonObject } from '#protocol/json'
+
+const HASH_DIGITS = 6
+
+export async function createStudy(input: StudyInput, actor: User): Promise<Study> {
+  const lab = await labToCreateIn(input.fields.lab, actor)
+  const draft = await prepareDraft({ ...input, fields: { protocol: STARTER_PROTOCOL, ...input.fields } })
+  const details = applyDetails(DEFAULT_DETAILS, draft)
+  return insert({ details, lab, files: draft.files, image: draft.image ?? null }, actor, {})
+}
+
+/** A clone is a new draft, with its own hashed ids and none of the team, log or data. */
+export async function cloneStudy(source: Study, labId: unknown, actor: User): Promise<Study> {
+  const lab = await labToCreateIn(labId ?? source.labId, actor)
+  const details = { ...source.details, name: `Copy of ${source.name}`.slice(0, 255), public: false, shared_preview: false }
+  const { files, image } = source.revision
+  return insert({ details, lab, files, image }, actor, { cloned_from: source.uuid })
+}
+
+/** `fields.base_revision` guards against overwriting what someone else saved meanwhile. */
+export async function updateStudy(current: Study, input: StudyInput, actor: User): Promise<Study> {
+  const newLab = await labToMoveTo(current, input.fields.lab, actor)
+  const draft = await prepareDraft(input)
+
+  await Study.locked(current.id, async (study, trx) => {
+    const { revision: before, unreviewed } = study
+    if (input.fields.base_revision && input.fields.base_revision !== before.hash) {
+      throw conflict('Someone else has saved the study since you opened it. Check their changes in the history; saving again replaces them.')
+    }
+    const details = applyDetails(study.details, draft)
+    const files = draft.whole ? draft.files : { ...before.files, ...draft.files }
+    const image = draft.image === undefined ? before.image : draft.image
+    const after = await revisionOf(study, { details, lab: newLab ?? study.lab, files, image }, trx)
+
+    const changes = changesBetween(before, after)
+    changes.fields.push(...UNREVIEWED_FIELDS.filter((field) => details[field] !== unreviewed[field]))
+    if (!changes.fields.length && !changes.files.length) return
+
+    study.unreviewed = details
+    if (after.id !== before.id) {
+      study.revisionId = after.id
+      study.amendmentState = amendmentAfterEdit(study)
+    }
+    if (newLab) await move(study, newLab, actor, trx)
+    await study.save()
+    await StudyLog.write(trx, study, actor, 'edited', {
+      revision: after.hash,
+      previous: before.hash,
+      fields: changes.fields,
+      files: changes.files.slice(0, 100),
+    })
+  })
+  return current.fresh()
+}
+
+async function insert(content: RevisionContent & { details: Details }, actor: User, extra: JsonObject): Promise<Study> {
+  if (!content.files[PROTOCOL_FILE]) throw invalid('A study needs a protocol.', 'protocol')
+  const created = await db.transaction(async (client) => {
+    const study = new Study().useTransaction(client)
+    study.merge({ labId: content.lab.id, state: 'created', salt: randomUUID(), hashDigits: HASH_DIGITS })
+    study.unreviewed = content.details
+    await study.save()
+    const revision = await revisionOf(study, content, client)
+    await study.merge({ revisionId: revision.id }).save()
+    await StudyGrant.create({ studyId: study.id, userId: actor.id, role: 'admin' }, { client })
+    await StudyLog.write(client, study, actor, 'created', { ...extra, revision: revision.hash })
+    return study
+  })
+  return created.fresh()
+}
+
+function applyDetails(base: Details, draft: Draft): Details {
+  const { details, errors } = changeDetails(base, draft.fields)
+  if (errors.length) throw new Refusal(422, errors)
+  return details
+}
+
+async function findLab(id: unknown): Promise<Lab> {
+  const lab = typeof id === 'string' || typeof id === 'number' ? await Lab.findBy(byId(id)) : null
+  if (!lab) throw invalid('Choose the lab that the study belongs to.', 'lab')
+  return lab
+}
+
+async function labToCreateIn(id: unknown, actor: User): Promise<Lab> {
+  const lab = await findLab(id)
+  await authorize(actor, 'create_study', lab)
+  return lab
+}
+
+async function labToMoveTo(study: Study, id: unknown, actor: User): Promise<Lab | undefined> {
+  const lab = id === undefined ? study.lab : await findLab(id)
+  if (lab.id === study.labId) return undefined
+  await authorize(actor, 'change_lab', study)
+  await authorize(actor, 'create_study', lab)
+  return lab
+}
+
+/** Those who are not in the new lab lose their roles. */
+async function move(study: Study, lab: Lab, actor: User, trx: TransactionClientContract): Promise<void> {
+  study.labId = lab.id
+  const members = LabGrant.query().select('user_id').where('lab_id', lab.id)
+  const outsiders = await StudyGrant.query({ client: trx }).where('study_id', study.id).whereNotIn('user_id', members).preload('user')
+  for (const { user } of outsiders) await revokeStudyRole(study, user, actor, trx)
+}

@@ -1,0 +1,61 @@
+import { openStudy } from '#app/study_files/open'
+import { type StudyContent, readStudy } from '#app/study_files/read'
+import { checkProtocol } from '#protocol/check'
+import { DEFAULT_DETAILS, type Details, changeDetails } from '#protocol/details'
+import { formatPath } from '#protocol/json'
+import type { Limits } from '#protocol/limits'
+import { type Problem, StudyError } from '#protocol/problems'
+import type { Protocol } from '#protocol/resolver/resolve'
+import { didYouMean } from '#protocol/suggest'
+
+export interface CheckedStudy {
+  /** Null if no participant's plan can be made. */
+  protocol: Protocol | null
+  details: Details
+  problems: Problem[]
+}
+
+/** Finds the problems of a study on disk, with no server. */
+export async function checkStudy(path: string, limits: Limits): Promise<CheckedStudy> {
+  try {
+    using opened = await openStudy(path, limits)
+    const content = await readStudy(opened, limits)
+    const assets = new Set(content.files?.keys())
+    const checked = checkProtocol(content.protocol.text, { file: content.protocol.file, assets, limits })
+    const { details, problems } = checkDetails(content)
+    return { protocol: checked.protocol, details, problems: [...problems, ...checked.problems] }
+  } catch (error) {
+    if (!(error instanceof StudyError)) throw error
+    return { protocol: null, details: DEFAULT_DETAILS, problems: [asProblem(error)] }
+  }
+}
+
+export function asProblem({ message, place }: StudyError): Problem {
+  const path = place.path ? formatPath(place.path) : null
+  return { severity: 'error', message, file: place.file ?? null, line: place.line ?? null, path }
+}
+
+function checkDetails({ details: written }: StudyContent): { details: Details; problems: Problem[] } {
+  if (!written) return { details: DEFAULT_DETAILS, problems: [] }
+  const { file, fields, source } = written
+  const at = (severity: Problem['severity'], path: string, message: string): Problem => ({
+    severity,
+    message,
+    file,
+    line: source.locate([path]).line,
+    path,
+  })
+
+  const { details, errors } = changeDetails(DEFAULT_DETAILS, fields)
+  const known = [...Object.keys(DEFAULT_DETAILS), 'image']
+  const problems = [
+    ...errors.map(({ field, message }) => at('error', field, message)),
+    ...Object.keys(fields)
+      .filter((field) => !known.includes(field))
+      .map((field) => at('warning', field, `"${field}" is not used.${didYouMean(field, known)}`)),
+  ]
+  if (details.criteria_expression) problems.push(at('warning', 'criteria_expression', CRITERIA_NOT_APPLIED))
+  return { details, problems }
+}
+
+export const CRITERIA_NOT_APPLIED = 'The criteria expression is stored, but eligibility is judged by age alone.'

@@ -1,0 +1,108 @@
+import { buffer } from 'node:stream/consumers'
+import type { StudyFile, StudyFiles } from '#app/study_files/listing'
+import type { OpenedStudy } from '#app/study_files/open'
+import { looksLikeScript } from '#protocol/check'
+import { decodeText } from '#protocol/decode_text'
+import { type JsonObject, isObject } from '#protocol/json'
+import { JsonSource } from '#protocol/json_source'
+import { type Limits, describeLimit } from '#protocol/limits'
+import { StudyError } from '#protocol/problems'
+
+export interface TextFile {
+  file: string
+  text: string
+}
+
+/** What a study's files hold, each recognised by its content. */
+export interface StudyContent {
+  protocol: TextFile
+  details?: { file: string; fields: JsonObject; source: JsonSource }
+  image?: StudyFile
+  /** Assets, frames and scripts. Absent for a lone protocol, which leaves those as they are. */
+  files?: StudyFiles
+}
+
+const KEPT = /^(assets\/|frames\/|(server|simulate)\.[jt]s$)/i
+const MOST_CANDIDATES = 100
+
+export async function readStudy({ files, single }: OpenedStudy, limits: Limits): Promise<StudyContent> {
+  if (single) return { protocol: await readText(...[...files][0], limits) }
+
+  const top = [...files].filter(([path]) => !path.includes('/') && !KEPT.test(path))
+  const find = async (usual: RegExp, fits: (text: string) => boolean): Promise<TextFile[]> => {
+    const named = top.find(([path]) => usual.test(path))
+    if (named) return [await readText(...named, limits)]
+    const texts: TextFile[] = []
+    for (const [path, file] of top.slice(0, MOST_CANDIDATES)) {
+      if (file.size <= limits.protocolBytes) texts.push({ file: path, text: await textOf(file) })
+    }
+    return texts.filter(({ text }) => fits(text))
+  }
+
+  const protocols = await find(/^protocol\.json$/i, looksLikeProtocol)
+  if (protocols.length !== 1) {
+    const names = protocols.map(({ file }) => file).join(', ')
+    throw new StudyError(
+      names
+        ? `There are several protocols: ${names}. Name the one to run protocol.json.`
+        : 'There is no protocol. Put a protocol.json, with "frames" and "sequence", at the top of the folder.'
+    )
+  }
+
+  const [written] = await find(/^study\.json$/i, looksLikeDetails)
+  const details = written && readDetails(written, limits)
+  const kept = [...files].filter(([path]) => KEPT.test(path))
+  return {
+    protocol: protocols[0],
+    details,
+    image: details && imageOf(details, files),
+    files: new Map(kept.map(([path, file]) => [path.replace(KEPT, (start) => start.toLowerCase()), file])),
+  }
+}
+
+export function refuseLongText(file: string, size: number, limits: Limits): void {
+  if (size <= limits.protocolBytes) return
+  const message = `The file is larger than the limit of ${describeLimit(limits, 'protocolBytes')}.`
+  throw new StudyError(message, { file, tooLarge: true })
+}
+
+async function readText(file: string, content: StudyFile, limits: Limits): Promise<TextFile> {
+  refuseLongText(file, content.size, limits)
+  const text = await textOf(content)
+  if (text.includes('\0') || text.startsWith('{\\rtf')) {
+    throw new StudyError('This is not plain text. Save it from a text editor, as JSON.', { file })
+  }
+  return { file, text }
+}
+
+async function textOf(file: StudyFile): Promise<string> {
+  return decodeText(await buffer(await file.open()))
+}
+
+function looksLikeProtocol(text: string): boolean {
+  if (looksLikeScript(text)) return text.includes('generateProtocol')
+  return /^\s*[{/]/.test(text) && /"frames"\s*:/.test(text) && /"sequence"\s*:/.test(text)
+}
+
+function looksLikeDetails(text: string): boolean {
+  return /^\s*[{/]/.test(text) && /"(short_description|contact_info|min_age_years)"\s*:/.test(text)
+}
+
+function readDetails({ file, text }: TextFile, limits: Limits): NonNullable<StudyContent['details']> {
+  try {
+    const source = new JsonSource(text, limits)
+    if (!isObject(source.value)) throw new StudyError('The details have to be an object, in braces.')
+    return { file, fields: source.value, source }
+  } catch (error) {
+    throw error instanceof StudyError ? new StudyError(error.message, { ...error.place, file }) : error
+  }
+}
+
+function imageOf({ file, fields, source }: NonNullable<StudyContent['details']>, files: StudyFiles): StudyFile | undefined {
+  if (typeof fields.image !== 'string' || !fields.image || fields.image.includes('://')) return undefined
+  const wanted = fields.image.normalize('NFC').replace(/^\.\//, '').toLowerCase()
+  const found = [...files].find(([path]) => path.toLowerCase() === wanted)
+  if (found) return found[1]
+  const place = { file, path: ['image'], line: source.locate(['image']).line }
+  throw new StudyError(`The image "${fields.image}" is not in the study's folder.`, place)
+}

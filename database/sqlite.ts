@@ -1,0 +1,27 @@
+import type { Database, Statement } from 'better-sqlite3'
+
+const CACHED_STATEMENTS = 500
+
+/** Sets up a new SQLite connection so that an acknowledged write survives a power cut. */
+export function prepareSqlite(connection: Database, done: (error: null) => void): void {
+  connection.pragma('busy_timeout = 15000')
+  connection.pragma('journal_mode = WAL')
+  connection.pragma('synchronous = FULL')
+  connection.pragma('foreign_keys = ON')
+  // SQLite's own `lower` knows only ASCII.
+  connection.function('lower', { deterministic: true }, (text: unknown) =>
+    typeof text === 'string' ? text.toLowerCase() : text
+  )
+
+  const prepare = connection.prepare.bind(connection)
+  const statements = new Map<string, Statement>()
+  connection.prepare = ((sql: string) => {
+    if (!statements.has(sql)) {
+      if (statements.size >= CACHED_STATEMENTS) statements.clear()
+      // Taking the write lock at once is what stands in for PostgreSQL's row locks.
+      statements.set(sql, prepare(sql === 'BEGIN;' ? 'BEGIN IMMEDIATE;' : sql))
+    }
+    return statements.get(sql)
+  }) as Database['prepare']
+  done(null)
+}

@@ -1,0 +1,10 @@
+import router from '@adonisjs/core/services/router'
+import { access } from '#start/kernel'
+import '#start/routes/api'
+import '#start/routes/pages'
+import '#start/routes/play'
+
+const Home = () => import('#controllers/home_controller')
+
+router.get('/', [Home, 'show']).use(access('anyone'))
+router.get('/health', [Home, 'health']).use(access('anyone'))

@@ -1,0 +1,93 @@
+import router from '@adonisjs/core/services/router'
+import type { Constructor, LazyImport } from '@adonisjs/core/types/common'
+import type { GetControllerHandlers } from '@adonisjs/core/types/http'
+import { type Operation, STUDY_BODY, describeApi } from '#controllers/api/openapi'
+import type { Rule } from '#middleware/access_middleware'
+import { access, middleware } from '#start/kernel'
+import { accountChangesValidator } from '#validators/account'
+import { labChangesValidator, labRoleValidator, newLabValidator } from '#validators/lab'
+import { rulingValidator } from '#validators/session'
+import { buildValidator, studyRoleValidator, ticketValidator, transitionValidator } from '#validators/study'
+
+const Downloads = () => import('#controllers/downloads_controller')
+const Labs = () => import('#controllers/api/labs_controller')
+const Members = () => import('#controllers/api/lab_members_controller')
+const Sessions = () => import('#controllers/api/sessions_controller')
+const Site = () => import('#controllers/api/site_controller')
+const Studies = () => import('#controllers/api/studies_controller')
+const Team = () => import('#controllers/api/team_controller')
+const Workflow = () => import('#controllers/api/workflow_controller')
+
+const operations: Operation[] = []
+
+/** Adds a route, and its entry in `openapi.json`. */
+function operation<T extends Constructor<object>>(
+  line: string,
+  handler: [LazyImport<T>, GetControllerHandlers<T>],
+  rule: Rule,
+  summary: string,
+  more: Pick<Operation, 'status' | 'query' | 'body'> = {}
+): void {
+  const [method, path] = line.split(' ')
+  operations.push({ method, path, rule, summary, ...more })
+  router.route(path, method === 'GET' ? ['GET', 'HEAD'] : [method], handler).as(line).use(access(rule))
+}
+
+const READ = { study: 'read_study' } as const
+const paged = (...query: string[]): { query: string[] } => ({ query: [...query, 'page'] })
+
+// prettier-ignore
+function declare(): void {
+  operation('GET me', [Site, 'me'], 'researcher', "The token's owner")
+  operation('GET users', [Site, 'users'], { site: 'manage_users' }, 'List accounts', paged('q'))
+  operation('PATCH users/:email', [Site, 'updateUser'], { site: 'manage_users' }, "Change an account's standing", { body: accountChangesValidator })
+  operation('GET outbox', [Site, 'outbox'], { site: 'read_outbox' }, 'List the mail that was kept', paged('q'))
+  operation('GET reviews', [Studies, 'reviews'], { site: 'review_study' }, 'List what waits for review', paged())
+
+  operation('GET labs', [Labs, 'index'], 'researcher', 'List labs', paged('q'))
+  operation('POST labs', [Labs, 'store'], 'researcher', 'Create a lab', { body: newLabValidator, status: 201 })
+  operation('GET labs/:lab', [Labs, 'show'], { lab: 'any_researcher' }, 'Read a lab')
+  operation('PATCH labs/:lab', [Labs, 'update'], { lab: 'edit_lab' }, 'Change or approve a lab', { body: labChangesValidator })
+  operation('GET labs/:lab/members', [Members, 'index'], { lab: 'read_members' }, "List a lab's members", paged())
+  operation('PUT labs/:lab/members/:email', [Members, 'update'], { lab: 'manage_members' }, 'Give a role in a lab', { body: labRoleValidator })
+  operation('DELETE labs/:lab/members/:email', [Members, 'destroy'], { lab: 'manage_members' }, 'Remove a member', { status: 204 })
+  operation('DELETE labs/:lab/membership', [Members, 'leave'], { lab: 'any_researcher' }, 'Leave a lab', { status: 204 })
+  operation('GET labs/:lab/join_requests', [Members, 'requests'], { lab: 'manage_members' }, 'List requests to join', paged())
+  operation('POST labs/:lab/join_requests', [Members, 'ask'], { lab: 'any_researcher' }, 'Ask to join', { status: 201 })
+  operation('DELETE labs/:lab/join_requests/:email', [Members, 'decline'], { lab: 'manage_members' }, 'Decline a request', { status: 204 })
+
+  operation('GET studies', [Studies, 'index'], 'researcher', 'Search studies', paged('q', 'state', 'lab'))
+  operation('POST studies', [Studies, 'store'], 'researcher', 'Create a study', { body: STUDY_BODY, status: 201 })
+  operation('GET studies/:study', [Studies, 'show'], READ, 'Read a study, with its protocol and problems')
+  operation('PATCH studies/:study', [Studies, 'update'], { study: 'edit_study' }, 'Change a study', { body: STUDY_BODY })
+  operation('POST studies/:study/clones', [Studies, 'clone'], READ, 'Clone a study', { query: ['lab'], status: 201 })
+  operation('GET studies/:study/files/*', [Downloads, 'file'], READ, 'Download a file of the newest revision')
+  operation('GET studies/:study/log', [Studies, 'log'], READ, "Read a study's log, oldest first", paged())
+  operation('GET studies/:study/permissions', [Team, 'mine'], READ, 'List your own permissions')
+  operation('GET studies/:study/members', [Team, 'index'], READ, 'List who can do what')
+  operation('PUT studies/:study/members/:email', [Team, 'update'], { study: 'manage_team' }, 'Give a role on a study', { body: studyRoleValidator })
+  operation('DELETE studies/:study/members/:email', [Team, 'destroy'], { study: 'manage_team' }, 'Take a role away', { status: 204 })
+
+  operation('POST studies/:study/transitions', [Workflow, 'moveStudy'], READ, 'Move a study, given the permission for that move', { body: transitionValidator })
+  operation('POST studies/:study/amendment/transitions', [Workflow, 'moveAmendment'], READ, 'Move its amendment likewise', { body: transitionValidator })
+  operation('GET studies/:study/diagram', [Downloads, 'diagram'], READ, 'Draw the workflow', { query: ['format', 'around'] })
+  operation('POST studies/:study/builds', [Workflow, 'startBuild'], READ, 'Queue a preview or, with change_status, a deploy', { body: buildValidator, status: 202 })
+  operation('GET builds/:build', [Workflow, 'showBuild'], { build: 'read_study' }, "Read a build's status and log")
+  operation('POST studies/:study/tickets', [Workflow, 'ticket'], { study: 'preview' }, 'Get a ticket to the preview', { body: ticketValidator, status: 201 })
+
+  operation('GET studies/:study/sessions', [Sessions, 'index'], { data: 'read' }, 'List visible sessions', paged('mode'))
+  operation('DELETE studies/:study/previews', [Sessions, 'destroyPreviews'], { study: 'delete_preview_data' }, 'Delete preview or simulated sessions', { query: ['mode'] })
+  operation('GET studies/:study/consent', [Sessions, 'consentQueue'], { data: 'code' }, 'List sessions by ruling', paged('mode', 'ruling'))
+  operation('GET studies/:study/exports/:name', [Downloads, 'export'], { data: 'read' }, 'Download an export', { query: ['mode', 'session', 'data_options'] })
+  operation('GET sessions/:session', [Sessions, 'show'], { session: 'read' }, 'Read a session', { query: ['data_options'] })
+  operation('GET sessions/:session/consent', [Sessions, 'consent'], { session: 'code' }, 'Read what consent is judged by')
+  operation('PUT sessions/:session/consent', [Sessions, 'rule'], { session: 'code' }, 'Rule on consent', { body: rulingValidator })
+  operation('GET sessions/:session/recordings/:recording', [Downloads, 'recording'], { session: 'watch' }, 'Download a recording')
+
+  router.get('openapi.json', () => describeApi(operations)).use(access('anyone'))
+}
+
+router
+  .group(declare)
+  .prefix('/admin/api/v1')
+  .use([middleware.host('portal'), middleware.auth(), middleware.visitor('api'), middleware.uploads(), middleware.body()])

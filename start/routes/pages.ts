@@ -1,0 +1,140 @@
+import router from '@adonisjs/core/services/router'
+import { access, middleware } from '#start/kernel'
+
+const Account = () => import('#controllers/pages/account_controller')
+const Admin = () => import('#controllers/pages/admin_controller')
+const Builds = () => import('#controllers/pages/builds_controller')
+const Catalogue = () => import('#controllers/pages/catalogue_controller')
+const Children = () => import('#controllers/pages/children_controller')
+const Consent = () => import('#controllers/pages/consent_controller')
+const Downloads = () => import('#controllers/downloads_controller')
+const LabMembers = () => import('#controllers/pages/lab_members_controller')
+const Labs = () => import('#controllers/pages/labs_controller')
+const Passwords = () => import('#controllers/pages/passwords_controller')
+const Sessions = () => import('#controllers/pages/sessions_controller')
+const SignIn = () => import('#controllers/pages/sign_in_controller')
+const Studies = () => import('#controllers/pages/studies_controller')
+const Team = () => import('#controllers/pages/team_controller')
+const Transitions = () => import('#controllers/pages/transitions_controller')
+
+const anyone = access('anyone')
+const signedIn = access('signed_in')
+const researcher = access('researcher')
+const reader = access({ study: 'read_study' })
+
+function accounts(): void {
+  router.get('/login', [SignIn, 'create']).use(anyone)
+  router.post('/login', [SignIn, 'store']).use(anyone)
+  router.post('/logout', [SignIn, 'destroy']).use(anyone)
+  for (const path of ['signup', 'registration']) {
+    router.get(path, [Account, 'create']).as(`${path}.create`).use(anyone)
+    router.post(path, [Account, 'store']).as(`${path}.store`).use(anyone)
+  }
+  router.get('/password-reset', [Passwords, 'ask']).use(anyone)
+  router.post('/password-reset', [Passwords, 'mail']).use(anyone)
+  router.get('/password-reset/:token', [Passwords, 'choose']).use(anyone)
+  router.post('/password-reset/:token', [Passwords, 'reset']).use(anyone)
+  router.get('/account/manage', [Account, 'edit']).use(signedIn)
+  router.post('/account/manage', [Account, 'update']).use(signedIn)
+  router.post('/account/password', [Passwords, 'change']).use(signedIn)
+}
+
+function families(): void {
+  router.get('/account/children', [Children, 'index']).use(signedIn)
+  router.get('/account/add-child', [Children, 'create']).use(signedIn)
+  router.post('/account/add-child', [Children, 'store']).use(signedIn)
+  router.get('/account/children/:child', [Children, 'edit']).use(signedIn)
+  router.post('/account/children/:child', [Children, 'update']).use(signedIn)
+  router.delete('/account/children/:child', [Children, 'destroy']).use(signedIn)
+  router.get('/studies', [Catalogue, 'index']).use(anyone)
+  router.get('/studies/:study', [Catalogue, 'show']).use(anyone)
+  router.get('/studies/:study/image/:image', [Catalogue, 'image']).use(anyone)
+  router.post('/studies/:study', [Catalogue, 'start']).use(signedIn)
+  router.get('/studies/:study/:child', [Catalogue, 'start']).as('catalogue.link').use(signedIn)
+}
+
+function labs(): void {
+  const member = access({ lab: 'any_researcher' })
+  const manager = access({ lab: 'manage_members' })
+  router.get('/', [Labs, 'index']).use(researcher)
+  router.get('/create', [Labs, 'create']).use(researcher)
+  router.post('/create', [Labs, 'store']).use(researcher)
+  router.get('/:lab', [Labs, 'show']).use(member)
+  router.get('/:lab/edit', [Labs, 'edit']).use(access({ lab: 'edit_lab' }))
+  router.post('/:lab/edit', [Labs, 'update']).use(access({ lab: 'edit_lab' }))
+  router.get('/:lab/members', [LabMembers, 'index']).use(access({ lab: 'read_members' }))
+  router.post('/:lab/members', [LabMembers, 'store']).use(manager)
+  router.delete('/:lab/members', [LabMembers, 'destroy']).use(manager)
+  router.delete('/:lab/membership', [LabMembers, 'leave']).use(member)
+  router.post('/:lab/requests', [LabMembers, 'ask']).use(member)
+  router.delete('/:lab/requests', [LabMembers, 'decline']).use(manager)
+}
+
+function studies(): void {
+  const editor = access({ study: 'edit_study' })
+  router.get('/', [Studies, 'index']).use(researcher)
+  router.get('/create', [Studies, 'create']).use(researcher)
+  router.post('/create', [Studies, 'store']).use(researcher)
+  router.get('/:study', [Studies, 'show']).use(reader)
+  router.get('/:study/edit', [Studies, 'edit']).use(editor)
+  router.post('/:study/edit', [Studies, 'update']).use(editor)
+  router.get('/:study/design', [Studies, 'design']).use(reader)
+  router.post('/:study/design', [Studies, 'updateDesign']).use(editor)
+  router.get('/:study/files/*', [Downloads, 'file']).use(reader)
+  router.post('/:study/clones', [Studies, 'clone']).use(reader)
+  router.get('/:study/team', [Team, 'index']).use(reader)
+  router.post('/:study/team', [Team, 'store']).use(access({ study: 'manage_team' }))
+  router.delete('/:study/team', [Team, 'destroy']).use(access({ study: 'manage_team' }))
+
+  // Each transition and kind of build has its own permission, checked under the study's lock.
+  router.get('/:study/review', [Transitions, 'review']).use(reader)
+  router.get('/:study/transitions/:subject/:name', [Transitions, 'create']).where('subject', /^(study|amendment)$/).use(reader)
+  router.post('/:study/transitions/:subject/:name', [Transitions, 'store']).where('subject', /^(study|amendment)$/).use(reader)
+  router.get('/:study/diagram', [Downloads, 'diagram']).use(reader)
+  router.post('/:study/builds', [Builds, 'store']).use(reader)
+  router.get('/:study/builds/:build', [Builds, 'show']).use(access({ build: 'read_study' }))
+  router.get('/:study/preview-detail', [Builds, 'preview']).use(access({ study: 'preview' }))
+  router.post('/:study/preview-detail', [Builds, 'startPreview']).use(access({ study: 'preview' }))
+
+  router.get('/:study/responses', [Sessions, 'index']).use(access({ data: 'read' }))
+  router.get('/:study/responses/all', [Sessions, 'downloads']).use(access({ data: 'read' }))
+  router.get('/:study/responses/consent_videos', [Consent, 'index']).use(access({ data: 'code' }))
+  router.get('/:study/exports/:name', [Downloads, 'export']).use(access({ data: 'read' }))
+  router.delete('/:study/previews', [Sessions, 'destroyPreviews']).use(access({ study: 'delete_preview_data' }))
+}
+
+function sessions(): void {
+  router.get('/', [Sessions, 'show']).use(access({ session: 'read' }))
+  router.get('/consent', [Consent, 'show']).use(access({ session: 'code' }))
+  router.post('/consent', [Consent, 'store']).use(access({ session: 'code' }))
+  router.get('/recordings/:recording', [Downloads, 'recording']).use(access({ session: 'watch' }))
+}
+
+function administration(): void {
+  router.get('/', [Admin, 'reviews']).use(access({ site: 'review_study' }))
+  router.get('/labs', [Admin, 'labs']).use(access({ site: 'approve_lab' }))
+  router.get('/users', [Admin, 'users']).use(access({ site: 'manage_users' }))
+  router.get('/users/:user', [Admin, 'user']).use(access({ site: 'manage_users' }))
+  router.post('/users/:user', [Admin, 'updateUser']).use(access({ site: 'manage_users' }))
+  router.get('/outbox', [Admin, 'outbox']).use(access({ site: 'read_outbox' }))
+}
+
+router
+  .group(() => {
+    accounts()
+    families()
+    router.on('/exp').redirectToPath('/exp/studies/').use(anyone)
+    router.group(labs).prefix('/exp/labs')
+    router.group(studies).prefix('/exp/studies')
+    router.group(sessions).prefix('/exp/sessions/:session')
+    router.group(administration).prefix('/admin')
+  })
+  .use([
+    middleware.host('portal'),
+    middleware.session(),
+    middleware.auth(),
+    middleware.visitor('web'),
+    middleware.uploads(),
+    middleware.body(),
+    middleware.shield(),
+  ])
