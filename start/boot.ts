@@ -23,6 +23,16 @@ export async function bootApp(environment: 'web' | 'console'): Promise<Applicati
   return app
 }
 
+/** Runs a command's work with the database open. */
+export async function withApp<T>(work: () => Promise<T>): Promise<T> {
+  const app = await bootApp('console')
+  try {
+    return await work()
+  } finally {
+    await app.terminate()
+  }
+}
+
 export interface Portal {
   url: string
   playUrl: string

@@ -9,8 +9,8 @@ import { queryText } from '#app/site/lists'
 import { blobKey } from '#app/storage/blobs'
 import { attachment, sendParts } from '#app/storage/send_ranges'
 import { studyStore, videoStore } from '#app/storage/store'
+import { previousState } from '#app/studies/history'
 import { DIAGRAM_FORMATS, drawWorkflow } from '#app/workflow/diagram'
-import StudyLog from '#models/study_log'
 import { queryChoice } from '#validators/session'
 
 const TYPES: Record<string, string> = {
@@ -62,9 +62,7 @@ export default class DownloadsController {
   async diagram({ request, response, study }: HttpContext): Promise<void> {
     const format = queryChoice(request, 'format', DIAGRAM_FORMATS)
     const around = 'around' in request.qs()
-    const rows = await StudyLog.query().where('study_id', study.id).whereIn('action', [study.state, 'deploy']).orderBy('id', 'desc')
-    const arrival = rows.find(({ extra }) => extra.to === study.state && extra.from !== study.state)
-    const previous = arrival && String(arrival.extra.from)
+    const previous = await previousState(study)
     response.header('content-type', TYPES[format]).send(await drawWorkflow(format, { state: study.state, around, previous }))
   }
 }

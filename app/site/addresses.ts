@@ -23,7 +23,7 @@ export function readHost(header = ''): Host {
   if (hostname === appUrl.hostname) return { name: 'portal' }
   const [, preview, uuid, domain] = STUDY_HOST.exec(hostname) ?? []
   if (domain === STUDY_DOMAIN) return { name: 'study', uuid, kind: preview ? 'preview' : 'deploy' }
-  const underPlayHost = hostname === playUrl.hostname || hostname.endsWith(`.${STUDY_DOMAIN}`)
+  const underPlayHost = [playUrl.hostname, '127.0.0.1'].includes(hostname) || hostname.endsWith(`.${STUDY_DOMAIN}`)
   return { name: underPlayHost ? 'play' : 'portal' }
 }
 

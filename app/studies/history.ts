@@ -1,5 +1,6 @@
 import { STUDY_ROLES, type StudyRole } from '#app/permissions/roles'
-import type StudyLog from '#models/study_log'
+import type Study from '#models/study'
+import StudyLog from '#models/study_log'
 import type { Details } from '#protocol/details'
 
 /** What the pages call each of a study's fields. */
@@ -65,4 +66,10 @@ export function describeLogRow({ action, extra }: StudyLog): string {
     default:
       return `${DONE[String(extra.to)]} the ${action.startsWith('amendment_') ? 'amendment' : 'study'}`
   }
+}
+
+export async function previousState({ id, state }: Study): Promise<string | undefined> {
+  const rows = await StudyLog.query().where('study_id', id).whereIn('action', [state, 'deploy']).orderBy('id', 'desc')
+  const arrival = rows.find(({ extra }) => extra.to === state && extra.from !== state)
+  return arrival && String(arrival.extra.from)
 }

@@ -1,0 +1,139 @@
+import { FRAMES } from '#protocol/frames/index'
+import type { JsonObject } from '#protocol/json'
+import { remoteValues } from '#protocol/remote_values'
+import { Run, type Visit } from '#protocol/run'
+import { Camera } from '../media/camera.js'
+import { Recordings } from '../media/recordings.js'
+import type { Connection } from '../session/connect.js'
+import { store } from '../session/store.js'
+import { Frame } from './frame.js'
+import { fullscreen } from './fullscreen.js'
+import { pageScripts } from './scripts.js'
+import { Signal } from './signal.js'
+import { type View, loadView } from './views.js'
+
+export type Screen =
+  | { name: 'blank' | 'saving' }
+  | { name: 'resuming'; go(): void }
+  | { name: 'frame'; frame: Frame; View: View }
+  | { name: 'stuck'; reason: string }
+
+/** Takes a participant through the frames of a run, and sends on all that it saves. */
+export class Engine {
+  readonly changed = new Signal()
+  readonly camera = new Camera()
+  readonly recordings: Recordings
+  readonly run: Run
+  screen: Screen = { name: 'blank' }
+  #leaving = false
+
+  constructor(readonly connection: Connection) {
+    this.run = new Run(connection.briefing.context, pageScripts, connection.events)
+    this.recordings = new Recordings(connection, this.camera)
+    this.camera.lost.listen(() => this.note('cameraLost', { frame: this.frame?.id }))
+    fullscreen.changed.listen(() => this.frame?.event(fullscreen.active ? 'enteredFullscreen' : 'leftFullscreen'))
+    addEventListener('beforeunload', (event) => this.#beforeUnload(event))
+  }
+
+  get frame(): Frame | undefined {
+    return this.screen.name === 'frame' ? this.screen.frame : undefined
+  }
+
+  /** From the exit survey on, there is nothing left to skip. */
+  get canExitEarly(): boolean {
+    return Boolean(this.frame) && this.frame!.type !== 'EXIT' && !this.run.log.completed
+  }
+
+  async play(): Promise<void> {
+    const { run, connection } = this
+    try {
+      const resuming = run.log.frames.length > 0
+      if (!resuming) this.save(() => run.start(connection.protocol, connection.briefing.limits))
+      for (const { kind } of run.log.frames) if (FRAMES.has(kind)) void loadView(kind)
+      // The click also lets the page play sound and fill the screen again.
+      if (resuming && run.log.position < run.log.frames.length) {
+        await new Promise<void>((go) => this.#show({ name: 'resuming', go }))
+        this.note('resumeSession')
+        this.recordings.resumeSession(run.log)
+      }
+      for (let visit; (visit = this.save(() => run.enter())); ) await this.#present(visit)
+    } catch (error) {
+      return this.#stall(error)
+    }
+    await this.#finish()
+  }
+
+  /** Makes a change to the run, and hands what it saved to the outbox even if it then fails. */
+  save<T>(change: () => T): T {
+    try {
+      return change()
+    } finally {
+      this.connection.outbox.addEvents(this.run.takeEvents())
+    }
+  }
+
+  note(eventType: string, extras: JsonObject = {}): void {
+    this.save(() => this.run.note({ eventType, timestamp: new Date().toISOString(), ...extras }))
+  }
+
+  async #present(visit: Visit): Promise<void> {
+    const definition = FRAMES.get(visit.frame.kind)
+    if (!definition) throw new Error(`This player has no frame of the kind "${visit.frame.kind}".`)
+    const View = await loadView(definition.kind)
+    const frame = new Frame(this, { ...visit, frame: { ...visit.frame, ...(await fetchValues(visit)) } }, definition)
+    const { displayFullscreen, displayFullscreenOverride, startSessionRecording, endSessionRecording } = frame.parameters
+
+    if (displayFullscreen || displayFullscreenOverride) fullscreen.enter()
+    else fullscreen.leave()
+    if (frame.type === 'EXIT') await this.recordings.stopAll()
+    else if (startSessionRecording || this.recordings.sessionWanted) await frame.startSessionRecording()
+
+    this.#show({ name: 'frame', frame, View })
+    await frame.left
+    if (endSessionRecording) await this.recordings.stopSession()
+  }
+
+  async #finish(): Promise<void> {
+    const { outbox, session, briefing } = this.connection
+    this.#show({ name: 'saving' })
+    fullscreen.leave()
+    await this.recordings.stopAll()
+    await outbox.changed.until(() => !outbox.pending)
+    await store.forget(session.id)
+    this.#leaving = true
+    location.replace(briefing.exit_url)
+  }
+
+  async #stall(error: unknown): Promise<void> {
+    const reason = error instanceof Error ? error.message : String(error)
+    console.error(error)
+    this.note('error', { message: reason })
+    this.#show({ name: 'stuck', reason })
+    fullscreen.leave()
+    await this.recordings.stopAll()
+  }
+
+  #beforeUnload(event: Event): void {
+    if (this.#leaving) return
+    if (this.canExitEarly) this.note('exitEarly', { exitType: 'browserNavigationAttempt', lastPageSeen: this.run.log.position })
+    if (this.canExitEarly || this.connection.outbox.pending) event.preventDefault()
+  }
+
+  #show(screen: Screen): void {
+    this.screen = screen
+    // The browser robot of `studyhall simulate` reads the frame from here.
+    Object.assign(window, { studyhallFrame: this.frame?.visit.frame })
+    this.changed.fire()
+  }
+}
+
+async function fetchValues({ frame }: Visit): Promise<JsonObject> {
+  const values: JsonObject = {}
+  for (const { key, url, json } of remoteValues(frame)) {
+    const reply = await fetch(url).catch(() => null)
+    const value = reply?.ok ? await (json ? reply.json() : reply.text()).catch(() => undefined) : undefined
+    if (value === undefined) throw new Error(`"${key}" of the frame "${frame.id}" could not be loaded from ${url}.`)
+    values[key] = value
+  }
+  return values
+}

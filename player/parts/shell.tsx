@@ -1,0 +1,123 @@
+import type { VNode } from 'preact'
+import { useRef, useState } from 'preact/hooks'
+import type { Engine, Screen } from '../engine/engine.js'
+import { fullscreen } from '../engine/fullscreen.js'
+import { useSignal } from '../engine/signal.js'
+import { Dialog } from './dialog.js'
+import { useElapsed, useStart, useWindowEvent } from './hooks.js'
+import { Message } from './message.js'
+
+const TELL_OFFLINE_MS = 4000
+
+/** Everything on the screen: the frame or a message, and what can appear over any frame. */
+export function Shell({ engine }: { engine: Engine }): VNode | null {
+  useSignal(engine.changed)
+  const { screen, connection } = engine
+  const contact = connection.briefing.study.contact_info
+
+  switch (screen.name) {
+    case 'blank':
+      return null
+    case 'frame':
+      return <FramePage key={screen.frame} engine={engine} screen={screen} />
+    case 'saving':
+      return <Saving engine={engine} />
+    case 'resuming':
+      return (
+        <Message title="Welcome back">
+          <p>Your answers so far are kept. You can go on where you left off.</p>
+          <button class="button primary" data-next onClick={() => screen.go()}>
+            Continue the study
+          </button>
+        </Message>
+      )
+    case 'stuck':
+      return (
+        <Message title="The study cannot go on">
+          <p>Your answers so far are kept. Reloading the page may help.</p>
+          <p class="note bad" data-stuck>{screen.reason}</p>
+          {contact && <p>If it does not, please tell the lab: {contact}</p>}
+        </Message>
+      )
+  }
+}
+
+function FramePage({ engine, screen: { frame, View } }: { engine: Engine; screen: Screen & { name: 'frame' } }): VNode {
+  const main = useRef<HTMLElement>(null)
+  const [asking, setAsking] = useState(false)
+  const { study, mode } = engine.connection.briefing
+  useStart(() => {
+    scrollTo(0, 0)
+    main.current!.focus({ preventScroll: true })
+  })
+  useWindowEvent('keydown', (event) => {
+    const typing = event.target instanceof HTMLInputElement || event.target instanceof HTMLTextAreaElement
+    const asks = event.key === 'Escape' || event.key === 'F1' || (event.key === 'x' && event.ctrlKey && !typing)
+    if (!asks || !engine.canExitEarly || document.querySelector('dialog[open]')) return
+    event.preventDefault()
+    fullscreen.leave()
+    setAsking(true)
+  })
+
+  return (
+    <>
+      <header class="bar">
+        <h1>
+          {mode !== 'live' && <strong>Preview: </strong>}
+          {study.name}
+        </h1>
+        {engine.canExitEarly && (
+          <button class="link" onClick={() => setAsking(true)}>
+            Leave the study
+          </button>
+        )}
+      </header>
+      <main ref={main} class="page" tabIndex={-1} data-frame={frame.id}>
+        <Warnings engine={engine} />
+        <View frame={frame} />
+      </main>
+      {asking && (
+        <Dialog title="Leave the study?" onClose={() => setAsking(false)}>
+          <h2>Leave the study?</h2>
+          <p>You can stop at any time. What you have done so far is kept.</p>
+          <div class="navigation">
+            <button class="button" onClick={() => frame.exitEarly()}>Leave</button>
+            <button class="button primary" autofocus onClick={() => setAsking(false)}>Continue</button>
+          </div>
+        </Dialog>
+      )}
+    </>
+  )
+}
+
+function Warnings({ engine: { camera, connection: { outbox } } }: { engine: Engine }): VNode {
+  useSignal(outbox.changed)
+  useSignal(camera.changed)
+  const offline = useElapsed(TELL_OFFLINE_MS, Boolean(outbox.trouble))
+  return (
+    <div class="warnings" role="status">
+      {camera.isLost && <p class="note bad">The camera has stopped, so nothing is being recorded. Please check that it is connected.</p>}
+      {offline && <p class="note warn quiet">{outbox.trouble?.message} You can go on: your answers are kept on this device and sent later.</p>}
+    </div>
+  )
+}
+
+function Saving({ engine: { connection: { outbox } } }: { engine: Engine }): VNode {
+  useSignal(outbox.changed)
+  const most = useRef(1)
+  most.current = Math.max(most.current, outbox.pending)
+  return (
+    <Message title="Sending the last of your session">
+      <p>Please keep this page open. It moves on by itself when everything has arrived.</p>
+      <progress aria-label="Sent" max={most.current} value={most.current - outbox.pending} />
+      {outbox.trouble && (
+        <>
+          <p class="note warn">
+            {outbox.trouble.message} Still unsent: {outbox.events.pending ? 'some answers' : 'no answers'}, and about {outbox.uploads.pending} seconds of video. They are kept in this browser. If you have to go, open this address again later.
+          </p>
+          <button class="button" onClick={() => outbox.retry()}>Try again now</button>
+        </>
+      )}
+    </Message>
+  )
+}

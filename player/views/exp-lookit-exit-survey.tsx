@@ -1,0 +1,114 @@
+import type { VNode } from 'preact'
+import { useState } from 'preact/hooks'
+import { birthDate, type exitSurvey } from '#protocol/frames/exit_survey'
+import type { Question } from '#protocol/frames/survey_form'
+import type { JsonObject } from '#protocol/json'
+import type { ViewProps } from '../engine/frame.js'
+import { Blocks, TextBlock } from '../parts/blocks.js'
+import { Dialog } from '../parts/dialog.js'
+import { Html } from '../parts/html.js'
+import { Navigation } from '../parts/navigation.js'
+import { QuestionField, focusFirstError } from '../parts/question.js'
+
+type Props = ViewProps<typeof exitSurvey>
+
+const USES = [
+  { value: 'private', label: '<b>Private.</b> Only the research team, and those who run this site.' },
+  { value: 'scientific', label: '<b>Science and teaching.</b> They may also be shown at conferences, in classes or with a paper.' },
+  { value: 'public', label: '<b>Public.</b> They may also appear on websites or in the news.' },
+]
+
+const YES_OR_NO = [
+  { value: 'yes', label: 'Yes' },
+  { value: 'no', label: 'No' },
+]
+
+export default function ExitSurvey({ frame }: Props): VNode {
+  const [sent, setSent] = useState(() => {
+    // After a reload on the second page, the answers of the first must not be replaced by nothing.
+    const reopened = frame.engine.run.log.openFrame === frame.id
+    if (reopened) Object.assign(frame.data, frame.visit.earlier)
+    return reopened
+  })
+  if (!sent) return <Questions frame={frame} onSent={() => (scrollTo(0, 0), setSent(true))} />
+
+  const { debriefing } = frame.parameters
+  return (
+    <>
+      <TextBlock block={debriefing} />
+      <Blocks blocks={debriefing.blocks} />
+      <Navigation frame={frame} label="Finish" />
+    </>
+  )
+}
+
+function Questions({ frame, onSent }: Props & { onSent(): void }): VNode {
+  const { showDatabraryOptions, privateLevelOnly, additionalVideoPrivacyText, includeWithdrawalExample } = frame.parameters
+  const [answers, setAnswers] = useState<JsonObject>({
+    databraryShare: showDatabraryOptions ? null : 'NA',
+    useOfMedia: privateLevelOnly ? 'private' : null,
+    withdrawal: false,
+    feedback: '',
+  })
+  const [checked, setChecked] = useState(false)
+  const [confirming, setConfirming] = useState(false)
+
+  const choose = (name: string): string | null => (answers[name] || answers.withdrawal ? null : 'Please choose one.')
+  const errors: Record<string, string | null> = {
+    birthDate: /^\d{4}-\d\d-\d\d$/.test(String(answers.birthDate)) ? null : 'Please enter the birthday.',
+    useOfMedia: choose('useOfMedia'),
+    databraryShare: choose('databraryShare'),
+  }
+
+  function submit(): void {
+    setChecked(true)
+    if (Object.values(errors).some(Boolean)) focusFirstError()
+    else if (answers.withdrawal) setConfirming(true)
+    else send()
+  }
+
+  function send(): void {
+    Object.assign(frame.data, answers, { birthDate: birthDate(String(answers.birthDate)) })
+    frame.save()
+    onSent()
+  }
+
+  const ask = (name: string, label: string, control: Question['control'], more: Partial<Question> = {}): VNode => (
+    <QuestionField
+      question={{ name, label, control, ...more }}
+      type={name === 'birthDate' ? 'date' : undefined}
+      value={answers[name]}
+      error={checked ? errors[name] : null}
+      onAnswer={(value) => setAnswers((before) => ({ ...before, [name]: value }))}
+    />
+  )
+
+  return (
+    <form noValidate onSubmit={(event) => event.preventDefault()}>
+      <h2>A few last questions</h2>
+      {ask('birthDate', 'When was the participant born?', 'text', { help: 'We ask again to be sure that the right person was chosen.' })}
+      {privateLevelOnly ? <p>Your recordings stay private to the research team, and those who run this site.</p> : ask('useOfMedia', 'Who may see your recordings?', 'radio', { options: USES })}
+      {showDatabraryOptions &&
+        ask('databraryShare', 'May we share your recordings and answers through Databrary?', 'radio', {
+          options: YES_OR_NO,
+          help: 'Databrary is a library of research video that only approved researchers can open.',
+        })}
+      <Html text={additionalVideoPrivacyText} />
+      {ask('withdrawal', 'Withdraw my recordings from this study', 'checkbox', {
+        help: `The team then cannot watch any of them but the consent clip.${includeWithdrawalExample ? ' You might want this if something private was caught on camera.' : ''}`,
+      })}
+      {ask('feedback', 'Is there anything that you would like to tell us?', 'textarea', { required: false })}
+      <Navigation frame={frame} label="Send" onNext={submit} />
+      {confirming && (
+        <Dialog title="Withdraw your recordings?" onClose={() => setConfirming(false)}>
+          <h2>Withdraw your recordings?</h2>
+          <p>The team will not be able to watch them. It keeps your consent clip and your answers.</p>
+          <div class="navigation">
+            <button type="button" class="button" onClick={() => setConfirming(false)}>Go back</button>
+            <button type="button" class="button danger" onClick={send}>Withdraw them</button>
+          </div>
+        </Dialog>
+      )}
+    </form>
+  )
+}

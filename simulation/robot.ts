@@ -1,0 +1,86 @@
+import { setTimeout } from 'node:timers/promises'
+import type { Locator, Page } from 'playwright-core'
+import { imaginedContext, type SessionContext } from '#protocol/context'
+import { DEFAULT_AGE_DAYS } from '#protocol/ages'
+import { type JsonObject, isObject } from '#protocol/json'
+import { StudyError } from '#protocol/problems'
+import type { PlannedFrame } from '#protocol/resolver/resolve'
+import { answerFrame } from '#simulation/answers'
+
+const LOOK_MS = 40
+const ACT_MS = 1500
+
+export interface RobotOptions {
+  context?: SessionContext
+  /** Stops when a frame whose id this accepts is showing. */
+  until?: (frame: string) => boolean
+  /** How long one frame may take. */
+  patienceMs?: number
+}
+
+/**
+ * Goes through the real player with clicks and keys. Views mark what has to be done with `data-todo`,
+ * and the way on with `data-next`; the answers are those of the frame's simulation.
+ */
+export async function drive(page: Page, options: RobotOptions = {}): Promise<void> {
+  const { context = imaginedContext(1, DEFAULT_AGE_DAYS), until, patienceMs = 600_000 } = options
+  const inPlayer = (): boolean => /\/(preview_)?experiments\//.test(page.url())
+  let current = { id: '', since: Date.now(), answers: {} as JsonObject }
+
+  for (; inPlayer(); await setTimeout(LOOK_MS)) {
+    const seen = await look(page).catch(() => null)
+    if (!seen) continue
+    if (seen.stuck) throw new StudyError(seen.stuck)
+    if (seen.frame && until?.(seen.frame.id)) return
+    if (seen.frame && seen.frame.id !== current.id) {
+      const { data } = answerFrame(seen.frame, context)
+      current = { id: seen.frame.id, since: Date.now(), answers: { ...(isObject(data.formData) ? data.formData : data) } }
+    }
+    if (Date.now() - current.since > patienceMs) {
+      throw new StudyError(`The frame "${current.id}" did not end within ${patienceMs / 1000} seconds.`)
+    }
+    const scope = seen.frame ? page.locator(`[data-frame=${JSON.stringify(seen.frame.id)}]`) : page.locator('.message')
+    // The page can move on between looking and acting. The next look sees where it is.
+    await act(scope, current.answers).catch(() => {})
+  }
+}
+
+function look(page: Page): Promise<{ frame?: PlannedFrame; stuck?: string }> {
+  return page.evaluate(`({ frame: window.studyhallFrame, stuck: document.querySelector('[data-stuck]')?.textContent })`)
+}
+
+async function act(scope: Locator, answers: JsonObject): Promise<void> {
+  const timeout = ACT_MS
+  const todo = scope.locator('[data-todo]').first()
+  if (await todo.count()) {
+    if ((await todo.getAttribute('data-todo', { timeout })) === 'play') return todo.evaluate((media) => media.play(), null, { timeout })
+    if (await todo.isEnabled({ timeout })) await todo.click({ timeout })
+    return
+  }
+
+  for (const [name, value] of Object.entries(answers)) {
+    if (name === 'selectedImage' && value) {
+      const image = scope.locator(`button[data-image=${JSON.stringify(value)}]:enabled`)
+      if (!(await image.count())) return
+      // Images overlap, so the click goes to the image itself and not to a point on the screen.
+      await image.first().dispatchEvent('click', {}, { timeout })
+    } else {
+      await fill(scope.locator(`[name=${JSON.stringify(name)}]:enabled`), value)
+    }
+    delete answers[name]
+  }
+  const next = scope.locator('[data-next]:enabled')
+  if (await next.count()) await next.click({ timeout })
+}
+
+async function fill(controls: Locator, value: unknown): Promise<void> {
+  const timeout = ACT_MS
+  for (const control of await controls.all()) {
+    const [type, own] = await control.evaluate((input) => [input.type, input.value], null, { timeout })
+    if (type === 'radio' || type === 'checkbox') {
+      const wanted = value === true && type === 'checkbox' ? true : [value].flat().map(String).includes(own)
+      if (wanted || type === 'checkbox') await control.setChecked(wanted, { timeout })
+    } else if (type === 'select-one') await control.selectOption(String(value), { timeout })
+    else await control.fill(type === 'date' ? String(value).slice(0, 10) : String(value), { timeout })
+  }
+}
