@@ -14,10 +14,17 @@ export interface Command {
 /** The command was called wrongly. */
 export class UsageError extends Error {}
 
-export function wholeFlag(flags: Flags, name: string, fallback: number, min: number, max: number): number {
+export function wholeFlag(
+  flags: Flags,
+  name: string,
+  fallback: number,
+  min: number,
+  max: number
+): number {
   const value = flags[name]
   if (value === undefined) return fallback
-  if (/^\d+$/.test(String(value)) && Number(value) >= min && Number(value) <= max) return Number(value)
+  if (/^\d+$/.test(String(value)) && Number(value) >= min && Number(value) <= max)
+    return Number(value)
   throw new UsageError(`--${name} has to be a whole number from ${min} to ${max}, not "${value}".`)
 }
 

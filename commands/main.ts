@@ -8,17 +8,44 @@ interface Entry {
   load(): Promise<{ default: Command }>
 }
 
-const entry = (usage: string, does: string, load: Entry['load']): [string, Entry] => [usage.split(' ')[0], { usage, does, load }]
+const entry = (usage: string, does: string, load: Entry['load']): [string, Entry] => [
+  usage.split(' ')[0],
+  { usage, does, load },
+]
 
 /** Each is loaded only when it is called, so that `check` does not wait for the portal's code. */
 const COMMANDS = new Map([
-  entry('serve [--port 3333] [--host ADDRESS] [--data DIR] [--demo]', 'Run the portal, the play host and the jobs', () => import('./serve.js')),
+  entry(
+    'serve [--port 3333] [--host ADDRESS] [--data DIR] [--demo]',
+    'Run the portal, the play host and the jobs',
+    () => import('./serve.js')
+  ),
   entry('check PATH [--json]', "Find a study's problems", () => import('./check.js')),
-  entry('resolve PATH [--seed N] [--age-days N]', "Print one participant's plan", () => import('./resolve.js')),
-  entry('simulate PATH [--participants N] [--seed N] [--out DIR] [--browser]', 'Send simulated participants through a study, and write its exports', () => import('./simulate.js')),
-  entry('workflow:diagram [--format svg|png|dot|json] [--out FILE] [--state STATE | --study ID [--data DIR]]', 'Draw the workflow, whole or around a state', () => import('./workflow_diagram.js')),
-  entry('user:create EMAIL [--name NAME] [--superuser] [--data DIR]', 'Make a researcher account, and print its password', () => import('./user_create.js')),
-  entry('token:create EMAIL [--data DIR]', 'Print a new API token', () => import('./token_create.js')),
+  entry(
+    'resolve PATH [--seed N] [--age-days N]',
+    "Print one participant's plan",
+    () => import('./resolve.js')
+  ),
+  entry(
+    'simulate PATH [--participants N] [--seed N] [--out DIR] [--browser]',
+    'Send simulated participants through a study, and write its exports',
+    () => import('./simulate.js')
+  ),
+  entry(
+    'workflow:diagram [--format svg|png|dot|json] [--out FILE] [--state STATE | --study ID [--data DIR]]',
+    'Draw the workflow, whole or around a state',
+    () => import('./workflow_diagram.js')
+  ),
+  entry(
+    'user:create EMAIL [--name NAME] [--superuser] [--data DIR]',
+    'Make a researcher account, and print its password',
+    () => import('./user_create.js')
+  ),
+  entry(
+    'token:create EMAIL [--data DIR]',
+    'Print a new API token',
+    () => import('./token_create.js')
+  ),
 ])
 
 const describe = ({ usage, does }: Entry): string => `  studyhall ${usage}\n      ${does}\n`
@@ -29,25 +56,42 @@ export async function main([name, ...rest]: string[]): Promise<number> {
   // A reader such as `head` may close the pipe early.
   process.stdout.on('error', () => process.exit())
   const chosen = COMMANDS.get(name)
-  if (['help', '--help', '-h'].includes(name) || (chosen && rest.some((arg) => arg === '--help' || arg === '-h'))) {
+  if (
+    ['help', '--help', '-h'].includes(name) ||
+    (chosen && rest.some((arg) => arg === '--help' || arg === '-h'))
+  ) {
     console.log(chosen ? `Usage:\n${describe(chosen)}` : HELP)
     return 0
   }
   if (!chosen) {
-    console.error(name ? `There is no command "${name}".${didYouMean(name, COMMANDS.keys())}\n\n${HELP}` : HELP)
+    console.error(
+      name ? `There is no command "${name}".${didYouMean(name, COMMANDS.keys())}\n\n${HELP}` : HELP
+    )
     return 2
   }
 
   try {
     const { default: command } = await chosen.load()
-    const { positionals, values } = parseArgs({ args: rest, options: command.options, allowPositionals: true })
-    if (positionals.length < command.args.length) throw new UsageError(`${command.args[positionals.length]} is missing.`)
-    if (positionals.length > command.args.length) throw new UsageError(`"${positionals.at(-1)}" is one argument too many.`)
+    const { positionals, values } = parseArgs({
+      args: rest,
+      options: command.options,
+      allowPositionals: true,
+    })
+    if (positionals.length < command.args.length)
+      throw new UsageError(`${command.args[positionals.length]} is missing.`)
+    if (positionals.length > command.args.length)
+      throw new UsageError(`"${positionals.at(-1)}" is one argument too many.`)
     return await command.run(positionals, values as Flags)
   } catch (error) {
     const { message, code } = error as NodeJS.ErrnoException
     const wrongCall = error instanceof UsageError || String(code).startsWith('ERR_PARSE_ARGS')
-    console.error(process.env.LOG_LEVEL === 'debug' ? error : wrongCall ? `${message}\n\nUsage:\n${describe(chosen)}` : message)
+    console.error(
+      process.env.LOG_LEVEL === 'debug'
+        ? error
+        : wrongCall
+          ? `${message}\n\nUsage:\n${describe(chosen)}`
+          : message
+    )
     return wrongCall ? 2 : 1
   }
 }

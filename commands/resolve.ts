@@ -17,7 +17,9 @@ export default {
       process.stderr.write(problemLines(problems))
       return 1
     }
-    console.log(JSON.stringify(new Resolver(imaginedContext(seed, age), limits).resolve(protocol), null, 2))
+    console.log(
+      JSON.stringify(new Resolver(imaginedContext(seed, age), limits).resolve(protocol), null, 2)
+    )
     return 0
   },
 } satisfies Command

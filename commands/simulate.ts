@@ -21,7 +21,12 @@ const SITE_SETTINGS = /^(APP_|PLAY_|DATABASE_|REDIS_|SMTP_|STORE_|TRUST_PROXY)/
 
 export default {
   args: ['PATH'],
-  options: { participants: { type: 'string' }, seed: { type: 'string' }, out: { type: 'string' }, browser: { type: 'boolean' } },
+  options: {
+    participants: { type: 'string' },
+    seed: { type: 'string' },
+    out: { type: 'string' },
+    browser: { type: 'boolean' },
+  },
   async run([path], flags) {
     const participants = wholeFlag(flags, 'participants', flags.browser ? 1 : 10, 1, 1_000_000)
     const seed = seedFlag(flags)
@@ -35,33 +40,56 @@ export default {
     const portal = await throwawayPortal(cleanUp)
     const { researcher, study } = await install(portal, path)
     const way = flags.browser ? await inBrowser(cleanUp) : await overHttp(portal, protocol)
-    const failures = await sendCrowd(researcher, study, { participants, seed, ...way, progress: progressBar(participants) })
+    const failures = await sendCrowd(researcher, study, {
+      participants,
+      seed,
+      ...way,
+      progress: progressBar(participants),
+    })
 
     for (const name of FILES) {
-      const reply = await send('GET', `${researcher.api}/studies/${study}/exports/${name}?mode=simulated`, researcher.token)
+      const reply = await send(
+        'GET',
+        `${researcher.api}/studies/${study}/exports/${name}?mode=simulated`,
+        researcher.token
+      )
       await pipeline(reply.body!, createWriteStream(join(out, name)))
     }
     for (const failure of failures.slice(0, 10)) console.error(`error: ${failure}`)
-    console.log(`${participants - failures.length} of ${participants} participants finished. The exports are in ${out}`)
+    console.log(
+      `${participants - failures.length} of ${participants} participants finished. The exports are in ${out}`
+    )
     return failures.length ? 1 : 0
   },
 } satisfies Command
 
 async function throwawayPortal(cleanUp: AsyncDisposableStack): Promise<Portal> {
-  for (const name of Object.keys(process.env)) if (SITE_SETTINGS.test(name)) delete process.env[name]
+  for (const name of Object.keys(process.env))
+    if (SITE_SETTINGS.test(name)) delete process.env[name]
   const folder = (process.env.DATA_DIR = await mkdtemp(join(tmpdir(), 'studyhall-')))
   cleanUp.defer(() => rm(folder, { recursive: true, force: true }))
   return cleanUp.adopt(await startPortal(0), (portal) => portal.close())
 }
 
-async function install(portal: Portal, path: string): Promise<{ researcher: Researcher; study: string }> {
+async function install(
+  portal: Portal,
+  path: string
+): Promise<{ researcher: Researcher; study: string }> {
   const { createAccount, createApiToken } = await import('#app/accounts/accounts')
   const { createLab } = await import('#app/labs/labs')
   const { newSecret } = await import('#app/site/secrets')
   const { createStudy } = await import('#app/studies/save')
-  const user = await createAccount({ email: 'simulation@example.org', name: 'Simulation', password: newSecret(), isResearcher: true })
+  const user = await createAccount({
+    email: 'simulation@example.org',
+    name: 'Simulation',
+    password: newSecret(),
+    isResearcher: true,
+  })
   const lab = await createLab({ name: 'Simulation' }, user)
-  const { uuid } = await createStudy({ fields: { lab: lab.uuid }, upload: { path, name: path } }, user)
+  const { uuid } = await createStudy(
+    { fields: { lab: lab.uuid }, upload: { path, name: path } },
+    user
+  )
 
   const researcher = { api: `${portal.url}/admin/api/v1`, token: await createApiToken(user) }
   await buildAndWait(researcher, uuid, 'preview')

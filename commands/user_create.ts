@@ -10,10 +10,18 @@ export default {
       const { createAccount } = await import('#app/accounts/accounts')
       const { newSecret } = await import('#app/site/secrets')
       const { signUpValidator } = await import('#validators/account')
-      const [error, account] = await signUpValidator.tryValidate({ email, name: flags.name ?? email.split('@')[0], password: newSecret(12) })
+      const [error, account] = await signUpValidator.tryValidate({
+        email,
+        name: flags.name ?? email.split('@')[0],
+        password: newSecret(12),
+      })
       if (error) throw new Error(error.messages.at(-1).message)
 
-      const user = await createAccount({ ...account, isResearcher: true, isSuperuser: Boolean(flags.superuser) })
+      const user = await createAccount({
+        ...account,
+        isResearcher: true,
+        isSuperuser: Boolean(flags.superuser),
+      })
       console.log(`Created ${user.email} with the password ${account.password}`)
       return 0
     })

@@ -11,7 +11,9 @@ export default {
   args: [],
   options: { format: text, out: text, state: text, study: text, data: text },
   async run(_, flags) {
-    const wanted = String(flags.format ?? (extname(String(flags.out ?? '')).slice(1) || 'svg')).toLowerCase()
+    const wanted = String(
+      flags.format ?? (extname(String(flags.out ?? '')).slice(1) || 'svg')
+    ).toLowerCase()
     const format = DIAGRAM_FORMATS.find((name) => name === wanted)
     if (!format) throw new UsageError(`The format has to be one of: ${DIAGRAM_FORMATS.join(', ')}.`)
 

@@ -9,7 +9,10 @@ const root = document.getElementById('player')!
 
 async function main(): Promise<void> {
   const waiting = (trouble?: string): void =>
-    render(<Message title="Loading the study…">{trouble && <p>{trouble} Trying again.</p>}</Message>, root)
+    render(
+      <Message title="Loading the study…">{trouble && <p>{trouble} Trying again.</p>}</Message>,
+      root
+    )
   waiting()
 
   const connection = await connect(waiting)

@@ -28,6 +28,11 @@ export interface RecordingHeader {
 }
 
 /** Lookit's name for a recording. `key` is `<epoch ms>_<digits>`. */
-export function recordingName(study: string, session: string, key: string, header: Omit<RecordingHeader, 'type'>): string {
+export function recordingName(
+  study: string,
+  session: string,
+  key: string,
+  header: Omit<RecordingHeader, 'type'>
+): string {
   return `${header.consent ? 'consent-' : ''}videoStream_${study}_${header.frame}_${session}_${key}`
 }

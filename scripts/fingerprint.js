@@ -4,7 +4,16 @@ import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url))
-export const SERVER_FOLDERS = ['app', 'commands', 'config', 'database', 'protocol', 'sandbox', 'simulation', 'start']
+export const SERVER_FOLDERS = [
+  'app',
+  'commands',
+  'config',
+  'database',
+  'protocol',
+  'sandbox',
+  'simulation',
+  'start',
+]
 
 export function filesIn(folder) {
   return readdirSync(join(ROOT, folder), { withFileTypes: true }).flatMap((entry) =>

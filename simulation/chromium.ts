@@ -19,7 +19,11 @@ export function findChromium(): string | undefined {
 /** A headless browser with a fake camera and microphone. */
 export function launchChromium(...args: string[]): Promise<Browser> {
   const executablePath = findChromium()
-  if (!executablePath) throw new Error('No Chromium or Chrome was found. Install one, or name it in CHROMIUM_PATH.')
+  if (!executablePath)
+    throw new Error('No Chromium or Chrome was found. Install one, or name it in CHROMIUM_PATH.')
   const fakes = ['--use-fake-device-for-media-stream=fps=10', '--use-fake-ui-for-media-stream']
-  return chromium.launch({ executablePath, args: [...fakes, '--disable-background-networking', ...args] })
+  return chromium.launch({
+    executablePath,
+    args: [...fakes, '--disable-background-networking', ...args],
+  })
 }

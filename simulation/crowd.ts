@@ -17,10 +17,20 @@ export interface Crowd {
   progress?(done: number): void
 }
 
-export async function buildAndWait({ api, token }: Researcher, study: string, kind: 'preview' | 'deploy'): Promise<void> {
-  const { id } = await call<{ id: string }>('POST', `${api}/studies/${study}/builds`, token, { kind })
+export async function buildAndWait(
+  { api, token }: Researcher,
+  study: string,
+  kind: 'preview' | 'deploy'
+): Promise<void> {
+  const { id } = await call<{ id: string }>('POST', `${api}/studies/${study}/builds`, token, {
+    kind,
+  })
   for (;;) {
-    const { status, exception } = await call<{ status: string; exception: string }>('GET', `${api}/builds/${id}`, token)
+    const { status, exception } = await call<{ status: string; exception: string }>(
+      'GET',
+      `${api}/builds/${id}`,
+      token
+    )
     if (status === 'succeeded') return
     if (status === 'failed') throw new PortalError(exception)
     await setTimeout(25)
@@ -28,7 +38,11 @@ export async function buildAndWait({ api, token }: Researcher, study: string, ki
 }
 
 /** Sends simulated participants through a study's preview, accepts their consent, and lists what went wrong. */
-export async function sendCrowd({ api, token }: Researcher, study: string, crowd: Crowd): Promise<string[]> {
+export async function sendCrowd(
+  { api, token }: Researcher,
+  study: string,
+  crowd: Crowd
+): Promise<string[]> {
   const failures: string[] = []
   let [started, done] = [0, 0]
 
@@ -36,7 +50,12 @@ export async function sendCrowd({ api, token }: Researcher, study: string, crowd
     while (started < crowd.participants) {
       const number = ++started
       const seed = new Random(crowd.seed, `participant ${number}`).int(0, 2 ** 31 - 1)
-      const entry = await call<{ ticket: string; url: string }>('POST', `${api}/studies/${study}/tickets`, token, { mode: 'simulated', seed })
+      const entry = await call<{ ticket: string; url: string }>(
+        'POST',
+        `${api}/studies/${study}/tickets`,
+        token,
+        { mode: 'simulated', seed }
+      )
       try {
         const session = await crowd.takePart(entry)
         await call('PUT', `${api}/sessions/${session}/consent`, token, { ruling: 'accepted' })

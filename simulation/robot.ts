@@ -34,26 +34,37 @@ export async function drive(page: Page, options: RobotOptions = {}): Promise<voi
     if (seen.frame && until?.(seen.frame.id)) return
     if (seen.frame && seen.frame.id !== current.id) {
       const { data } = answerFrame(seen.frame, context)
-      current = { id: seen.frame.id, since: Date.now(), answers: { ...(isObject(data.formData) ? data.formData : data) } }
+      current = {
+        id: seen.frame.id,
+        since: Date.now(),
+        answers: { ...(isObject(data.formData) ? data.formData : data) },
+      }
     }
     if (Date.now() - current.since > patienceMs) {
-      throw new StudyError(`The frame "${current.id}" did not end within ${patienceMs / 1000} seconds.`)
+      throw new StudyError(
+        `The frame "${current.id}" did not end within ${patienceMs / 1000} seconds.`
+      )
     }
-    const scope = seen.frame ? page.locator(`[data-frame=${JSON.stringify(seen.frame.id)}]`) : page.locator('.message')
+    const scope = seen.frame
+      ? page.locator(`[data-frame=${JSON.stringify(seen.frame.id)}]`)
+      : page.locator('.message')
     // The page can move on between looking and acting. The next look sees where it is.
     await act(scope, current.answers).catch(() => {})
   }
 }
 
 function look(page: Page): Promise<{ frame?: PlannedFrame; stuck?: string }> {
-  return page.evaluate(`({ frame: window.studyhallFrame, stuck: document.querySelector('[data-stuck]')?.textContent })`)
+  return page.evaluate(
+    `({ frame: window.studyhallFrame, stuck: document.querySelector('[data-stuck]')?.textContent })`
+  )
 }
 
 async function act(scope: Locator, answers: JsonObject): Promise<void> {
   const timeout = ACT_MS
   const todo = scope.locator('[data-todo]').first()
   if (await todo.count()) {
-    if ((await todo.getAttribute('data-todo', { timeout })) === 'play') return todo.evaluate((media) => media.play(), null, { timeout })
+    if ((await todo.getAttribute('data-todo', { timeout })) === 'play')
+      return todo.evaluate((media) => media.play(), null, { timeout })
     if (await todo.isEnabled({ timeout })) await todo.click({ timeout })
     return
   }
@@ -76,11 +87,15 @@ async function act(scope: Locator, answers: JsonObject): Promise<void> {
 async function fill(controls: Locator, value: unknown): Promise<void> {
   const timeout = ACT_MS
   for (const control of await controls.all()) {
-    const [type, own] = await control.evaluate((input) => [input.type, input.value], null, { timeout })
+    const [type, own] = await control.evaluate((input) => [input.type, input.value], null, {
+      timeout,
+    })
     if (type === 'radio' || type === 'checkbox') {
-      const wanted = value === true && type === 'checkbox' ? true : [value].flat().map(String).includes(own)
+      const wanted =
+        value === true && type === 'checkbox' ? true : [value].flat().map(String).includes(own)
       if (wanted || type === 'checkbox') await control.setChecked(wanted, { timeout })
     } else if (type === 'select-one') await control.selectOption(String(value), { timeout })
-    else await control.fill(type === 'date' ? String(value).slice(0, 10) : String(value), { timeout })
+    else
+      await control.fill(type === 'date' ? String(value).slice(0, 10) : String(value), { timeout })
   }
 }

@@ -43,9 +43,11 @@ export interface Portal {
 
 /** Starts portal, play host and jobs. It listens first, so that port 0 is known to the settings. */
 export async function startPortal(port: number, host = '127.0.0.1'): Promise<Portal> {
-  let handle: RequestListener = (_, response) => response.writeHead(503, { 'retry-after': '1' }).end()
-  const listener = createServer({ requestTimeout: 3_600_000, keepAliveTimeout: 65_000 }, (...call) =>
-    handle(...call)
+  let handle: RequestListener = (_, response) =>
+    response.writeHead(503, { 'retry-after': '1' }).end()
+  const listener = createServer(
+    { requestTimeout: 3_600_000, keepAliveTimeout: 65_000 },
+    (...call) => handle(...call)
   )
   await once(listener.listen(port, host), 'listening')
   process.env.PORT = String((listener.address() as AddressInfo).port)

@@ -10,10 +10,9 @@ export const middleware = router.named({
   access: () => import('#middleware/access_middleware'),
   host: () => import('#middleware/host_middleware'),
   visitor: () => import('#middleware/visitor_middleware'),
-  uploads: () => import('#middleware/uploads_middleware'),
+  body: () => import('#middleware/body_middleware'),
   session: () => import('@adonisjs/session/session_middleware'),
   auth: () => import('@adonisjs/auth/initialize_auth_middleware'),
-  body: () => import('@adonisjs/core/bodyparser_middleware'),
   shield: () => import('@adonisjs/shield/shield_middleware'),
 })
 

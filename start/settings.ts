@@ -30,7 +30,9 @@ mkdirSync(dataDir, { recursive: true, mode: 0o700 })
 const appUrl = env.APP_URL ?? new URL(`http://localhost:${port}`)
 const playUrl = env.PLAY_URL ?? new URL(`http://127.0.0.1:${port}`)
 if (appUrl.hostname === playUrl.hostname) {
-  throw new Error("APP_URL and PLAY_URL need different host names, or studies could read the portal's pages")
+  throw new Error(
+    "APP_URL and PLAY_URL need different host names, or studies could read the portal's pages"
+  )
 }
 
 /** Every setting, read once from the environment. `docs/running.md` describes them. */
@@ -53,7 +55,9 @@ function origin(name: string, value?: string): URL | undefined {
   if (!value) return undefined
   const url = URL.parse(value)
   if (url && /^https?:$/.test(url.protocol) && url.pathname === '/') return url
-  throw new Error(`${name} must be an address with no path, such as https://example.org, not "${value}"`)
+  throw new Error(
+    `${name} must be an address with no path, such as https://example.org, not "${value}"`
+  )
 }
 
 function storedKey(file: string): string {

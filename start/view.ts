@@ -3,7 +3,13 @@ import { CONDITIONS, GENDERS, LANGUAGES, ageAtBirth } from '#app/accounts/profil
 import { describeAge, describeRange, eligibilityOf } from '#app/eligibility/ages'
 import { hashedProfileId } from '#app/exports/hashed_ids'
 import { dataPermission } from '#app/permissions/data_modes'
-import { LAB_ROLES, PERMISSIONS, SITE_ROLES, STUDY_PERMISSIONS, STUDY_ROLES } from '#app/permissions/roles'
+import {
+  LAB_ROLES,
+  PERMISSIONS,
+  SITE_ROLES,
+  STUDY_PERMISSIONS,
+  STUDY_ROLES,
+} from '#app/permissions/roles'
 import { playerUrl, portalUrl } from '#app/site/addresses'
 import { inSiteZone, siteDay } from '#app/site/clock'
 import { queryText } from '#app/site/lists'
@@ -18,10 +24,14 @@ const globals = {
   ...{ ageAtBirth, describeAge, describeLogRow, describeProblem, describeRange, eligibilityOf },
   ...{ dataPermission, hashedProfileId, playerUrl, portalUrl, queryText, siteDay },
   when: (instant: string): string => inSiteZone(instant).toFormat('d LLL yyyy, HH:mm ZZZZ'),
-  counted: (count: number, noun: string): string => `${count.toLocaleString('en-GB')} ${noun}${count === 1 ? '' : 's'}`,
-  asText: (value: unknown): string => (typeof value === 'string' ? value : (JSON.stringify(value) ?? '')),
+  counted: (count: number, noun: string): string =>
+    `${count.toLocaleString('en-GB')} ${noun}${count === 1 ? '' : 's'}`,
+  sentenceCase: (word: string): string => word[0].toUpperCase() + word.slice(1),
+  asText: (value: unknown): string =>
+    typeof value === 'string' ? value : (JSON.stringify(value) ?? ''),
   /** A table of roles as the options of a list. */
-  roleOptions: (roles: Record<string, { label: string }>): string[][] => Object.entries(roles).map(([name, { label }]) => [name, label]),
+  roleOptions: (roles: Record<string, { label: string }>): string[][] =>
+    Object.entries(roles).map(([name, { label }]) => [name, label]),
 }
 
 for (const [name, value] of Object.entries(globals)) edge.global(name, value)

@@ -35,8 +35,13 @@ export async function createAccount(account: NewAccount): Promise<User> {
     if (await User.findBy('email', email, { client })) {
       throw conflict(`There is already an account for ${email}.`, 'email')
     }
-    const user = await User.create({ isSuperuser: false, ...account, email, password, isActive: true }, { client })
-    const open = account.isResearcher ? await Lab.query({ client }).whereNotNull('newcomer_role') : []
+    const user = await User.create(
+      { isSuperuser: false, ...account, email, password, isActive: true },
+      { client }
+    )
+    const open = account.isResearcher
+      ? await Lab.query({ client }).whereNotNull('newcomer_role')
+      : []
     for (const lab of open) {
       await LabGrant.create({ labId: lab.id, userId: user.id, role: lab.newcomerRole! }, { client })
     }

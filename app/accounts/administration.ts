@@ -15,14 +15,21 @@ export interface AccountChanges {
 }
 
 /** The accounts that an admin may list. Finding a family takes its exact address, or a permission. */
-export function findAccounts(held: Permissions, text: string): ModelQueryBuilderContract<typeof User> {
+export function findAccounts(
+  held: Permissions,
+  text: string
+): ModelQueryBuilderContract<typeof User> {
   const query = search(User.query(), ['email', 'name'], text).preload('siteGrants').orderBy('email')
   if (held.has('read_all_user_data') && held.has('read_usernames')) return query
   return query.where((any) => any.where('is_researcher', true).orWhere('email', text.toLowerCase()))
 }
 
 /** Nobody gives or takes a permission that they do not hold themselves. */
-export async function changeAccount(user: User, changes: AccountChanges, actor: User): Promise<void> {
+export async function changeAccount(
+  user: User,
+  changes: AccountChanges,
+  actor: User
+): Promise<void> {
   const { active = user.isActive, superuser = user.isSuperuser } = changes
   if (superuser || user.isSuperuser) await authorize(actor, 'manage_superusers')
 
@@ -37,14 +44,18 @@ export async function changeAccount(user: User, changes: AccountChanges, actor: 
   }
 
   await db.transaction(async (client) => {
-    await User.query({ client }).where('id', user.id).update({ is_active: active, is_superuser: superuser })
+    await User.query({ client })
+      .where('id', user.id)
+      .update({ is_active: active, is_superuser: superuser })
     await SiteGrant.query({ client }).where('user_id', user.id).delete()
     for (const role of after) await SiteGrant.create({ userId: user.id, role }, { client })
 
     const needed = user.isSuperuser ? 'manage_superusers' : 'manage_users'
     const remaining = await siteHolders(needed, client)
     if (!remaining.length) {
-      throw conflict(`The site would be left without ${user.isSuperuser ? 'a superuser' : 'an admin'}.`)
+      throw conflict(
+        `The site would be left without ${user.isSuperuser ? 'a superuser' : 'an admin'}.`
+      )
     }
     if (!active) await client.from('browser_sessions').where('user_id', String(user.id)).delete()
   })

@@ -13,14 +13,30 @@ const PURPOSE = 'password-reset'
 const TOO_MANY = 'There have been too many attempts.'
 
 // One stranger's guesses must not lock a family out, so the tight limit is for one address.
-const perAccountAndAddress = new Throttle('sign-in', { requests: 10, duration: '15 minutes' }, TOO_MANY)
+const perAccountAndAddress = new Throttle(
+  'sign-in',
+  { requests: 10, duration: '15 minutes' },
+  TOO_MANY
+)
 const perAccount = new Throttle('sign-in-account', { requests: 100, duration: '1 hour' }, TOO_MANY)
-const perAddress = new Throttle('sign-in-address', { requests: 300, duration: '15 minutes' }, TOO_MANY)
+const perAddress = new Throttle(
+  'sign-in-address',
+  { requests: 300, duration: '15 minutes' },
+  TOO_MANY
+)
 const linksPerAccount = new Throttle('reset', { requests: 5, duration: '1 hour' }, TOO_MANY)
-const linksPerAddress = new Throttle('reset-address', { requests: 100, duration: '1 hour' }, TOO_MANY)
+const linksPerAddress = new Throttle(
+  'reset-address',
+  { requests: 100, duration: '1 hour' },
+  TOO_MANY
+)
 
 /** The account with this address and password, if there is one. Wrong guesses are throttled. */
-export async function checkPassword(email: string, password: string, ip: string): Promise<User | null> {
+export async function checkPassword(
+  email: string,
+  password: string,
+  ip: string
+): Promise<User | null> {
   const account = sha256(normalEmail(email))
   // Counted before the slow check, so that guesses sent at once cannot all slip through.
   await perAccountAndAddress.count(`${account}/${ip}`)

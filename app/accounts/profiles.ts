@@ -44,11 +44,15 @@ export function ageAtBirth(weeks: number | null): string {
 }
 
 export function profilesOf(user: User): ModelQueryBuilderContract<typeof Profile> {
-  return Profile.query().where({ user_id: user.id, deleted: false }).orderBy('birthday').orderBy('id')
+  return Profile.query()
+    .where({ user_id: user.id, deleted: false })
+    .orderBy('birthday')
+    .orderBy('id')
 }
 
 export function checkBirthday(birthday: string): string {
-  const real = /^(19|20)\d\d-\d\d-\d\d$/.test(birthday) && new Date(birthday).toJSON()?.startsWith(birthday)
+  const real =
+    /^(19|20)\d\d-\d\d-\d\d$/.test(birthday) && new Date(birthday).toJSON()?.startsWith(birthday)
   if (!real) throw invalid('Enter the birthday as a date, such as 2024-03-27.', 'birthday')
   if (birthday > siteDay()) throw invalid('The birthday cannot be in the future.', 'birthday')
   return birthday

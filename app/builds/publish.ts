@@ -42,7 +42,9 @@ export async function publish(study: Study, build: Build, say: Say): Promise<Man
   await say(`Publishing ${entries.length} files to ${folder}`)
   await studyStore.deleteAll(folder)
   for (let start = 0; start < entries.length; start += COPIES_AT_ONCE) {
-    const copies = entries.slice(start, start + COPIES_AT_ONCE).map(([path, { sha256 }]) => studyStore.copy(blobKey(sha256), `${folder}/${path}`))
+    const copies = entries
+      .slice(start, start + COPIES_AT_ONCE)
+      .map(([path, { sha256 }]) => studyStore.copy(blobKey(sha256), `${folder}/${path}`))
     // All have to settle, or one could land after a failed build has cleaned up.
     await Promise.allSettled(copies)
     await Promise.all(copies)
@@ -54,14 +56,20 @@ export async function publish(study: Study, build: Build, say: Say): Promise<Man
 async function publicFiles({ revision }: Build): Promise<Manifest> {
   const protocol = asProtocol(new JsonSource(await protocolText(revision), settings.limits).value)
   const assets = Object.entries(revision.files).filter(([path]) => path.startsWith('assets/'))
-  return { ...Object.fromEntries(assets), [PROTOCOL_FILE]: await storeBytes(JSON.stringify(protocol)) }
+  return {
+    ...Object.fromEntries(assets),
+    [PROTOCOL_FILE]: await storeBytes(JSON.stringify(protocol)),
+  }
 }
 
 /** Removes folders that no session uses. It runs under the build's lock, so none is being written. */
 async function prune(study: Study, build: Build, say: Say): Promise<void> {
   const live = build.kind === 'deploy'
   const current = live ? study.liveRevisionId : study.previewRevisionId
-  const inUse = Session.query().select('revision_id').where('study_id', study.id).where('mode', live ? '=' : '<>', 'live')
+  const inUse = Session.query()
+    .select('revision_id')
+    .where('study_id', study.id)
+    .where('mode', live ? '=' : '<>', 'live')
   const unused = await Publication.query()
     .select('id', 'folder')
     .where({ study_id: study.id, kind: build.kind })

@@ -18,7 +18,17 @@ export function requestBuild({ id }: Study, kind: BuildKind, actor: User): Promi
     await study.merge({ building: kind }).save()
     const revisionId = kind === 'deploy' ? study.approvedRevisionId! : study.revisionId
     const build = await Build.create(
-      { studyId: id, revisionId, userId: actor.id, kind, status: 'queued', keepPaused: false, log: '', exception: null, finishedAt: null },
+      {
+        studyId: id,
+        revisionId,
+        userId: actor.id,
+        kind,
+        status: 'queued',
+        keepPaused: false,
+        log: '',
+        exception: null,
+        finishedAt: null,
+      },
       { client }
     )
     await enqueue(client, 'build', { id: build.id })
@@ -29,10 +39,14 @@ export function requestBuild({ id }: Study, kind: BuildKind, actor: User): Promi
 export function deployObstacle(study: Study, actor: User): Refusal | undefined {
   if (study.building) return buildUnderWay(study)
   if (!DEPLOYABLE.includes(study.state) || !study.approvedRevisionId) {
-    return conflict(`The study is ${study.state}. Only an approved, active or paused study can be deployed.`)
+    return conflict(
+      `The study is ${study.state}. Only an approved, active or paused study can be deployed.`
+    )
   }
   if (study.state === 'active' && study.liveRevisionId === study.approvedRevisionId) {
-    return conflict('The approved revision is already live. An amendment has to be approved before it is deployed.')
+    return conflict(
+      'The approved revision is already live. An amendment has to be approved before it is deployed.'
+    )
   }
   return obstacle(['lab_approved'], study, actor)
 }

@@ -18,7 +18,10 @@ export async function runBuild(id: number): Promise<void> {
   const study = await Study.whole().where('id', build.studyId).firstOrFail()
   const say = async (line: string): Promise<void> => {
     build.log += `${line}\n`
-    await Build.query().where({ id }).whereNull('finished_at').update({ status: 'running', log: build.log })
+    await Build.query()
+      .where({ id })
+      .whereNull('finished_at')
+      .update({ status: 'running', log: build.log })
   }
 
   if (build.status === 'running') await say('The server stopped during this build. Starting again')
@@ -56,7 +59,12 @@ function finish({ id, studyId, revision }: Build, outcome: Outcome): Promise<voi
       build.merge({ status: 'failed', exception: outcome.exception, log: `${build.log}Failed\n` })
     } else {
       if (outcome.files) {
-        const publication = { studyId, revisionId: revision.id, kind: build.kind, folder: folderOf(study, build) }
+        const publication = {
+          studyId,
+          revisionId: revision.id,
+          kind: build.kind,
+          folder: folderOf(study, build),
+        }
         await Publication.create({ ...publication, files: outcome.files }, { client })
       }
       switchTo(study, build)
@@ -74,7 +82,11 @@ function finish({ id, studyId, revision }: Build, outcome: Outcome): Promise<voi
       logs: build.log,
       exception: build.exception,
     })
-    await post(client, await audienceOf(study, ['team', 'reviewers'], client), buildEnded(study, build))
+    await post(
+      client,
+      await audienceOf(study, ['team', 'reviewers'], client),
+      buildEnded(study, build)
+    )
   })
 }
 

@@ -7,10 +7,18 @@ import type User from '#models/user'
 import { type JsonObject, isObject } from '#protocol/json'
 
 /** Rulings are appended, and the newest counts. */
-export function rule(session: Session, ruling: Ruling, comment: string, actor: User): Promise<void> {
+export function rule(
+  session: Session,
+  ruling: Ruling,
+  comment: string,
+  actor: User
+): Promise<void> {
   return db.transaction(async (client) => {
     await Session.query({ client }).where('id', session.id).update({ ruling })
-    await ConsentRuling.create({ sessionId: session.id, userId: actor.id, ruling, comment }, { client })
+    await ConsentRuling.create(
+      { sessionId: session.id, userId: actor.id, ruling, comment },
+      { client }
+    )
   })
 }
 
@@ -21,10 +29,14 @@ export function consentQueue(study: Study, mode: Mode, ruling: Ruling): SessionQ
 }
 
 /** What a coder needs of a session's log to judge its consent. It holds no answer. */
-export async function consentEvidence(session: Session): Promise<{ sequence: string[]; global_events: JsonObject[]; forms: string[] }> {
+export async function consentEvidence(
+  session: Session
+): Promise<{ sequence: string[]; global_events: JsonObject[]; forms: string[] }> {
   const { sequence, globalEvents, expData } = await logOf(session)
   const forms = Object.values(expData).flatMap((data) =>
-    isObject(data) && data.frameType === 'CONSENT' && typeof data.consentFormText === 'string' ? [data.consentFormText] : []
+    isObject(data) && data.frameType === 'CONSENT' && typeof data.consentFormText === 'string'
+      ? [data.consentFormText]
+      : []
   )
   return { sequence, global_events: globalEvents, forms: [...new Set(forms)] }
 }

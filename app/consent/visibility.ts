@@ -12,7 +12,9 @@ import type User from '#models/user'
 export function visibleSessions(study: Study, mode: Mode): SessionQuery {
   return Session.whole()
     .where({ study_id: study.id, mode })
-    .where((any) => any.where('ruling', 'accepted').orWhere({ ruling: 'pending', has_video: false }))
+    .where((any) =>
+      any.where('ruling', 'accepted').orWhere({ ruling: 'pending', has_video: false })
+    )
 }
 
 export async function isVisible(study: Study, session: Session): Promise<boolean> {
@@ -20,7 +22,11 @@ export async function isVisible(study: Study, session: Session): Promise<boolean
 }
 
 /** Consent clips for whoever reviews consent; all that is not withdrawn for readers of a visible session. */
-export async function recordingsFor(user: User, study: Study, session: Session): Promise<Recording[]> {
+export async function recordingsFor(
+  user: User,
+  study: Study,
+  session: Session
+): Promise<Recording[]> {
   const held = await permissionsOf(user, study)
   const reads = held.has(dataPermission('read', session.mode)) && (await isVisible(study, session))
   if (!reads && !held.has(dataPermission('code', session.mode))) return []

@@ -23,7 +23,10 @@ const TYPES: Record<string, string> = {
 }
 
 export function selectionOf({ request, study, mode }: HttpContext): Selection {
-  const options = 'data_options' in request.qs() ? queryText(request, 'data_options').split(',').filter(Boolean) : undefined
+  const options =
+    'data_options' in request.qs()
+      ? queryText(request, 'data_options').split(',').filter(Boolean)
+      : undefined
   return new Selection(study, mode, options, queryText(request, 'session') || undefined)
 }
 
@@ -45,7 +48,8 @@ export default class DownloadsController {
     const recordings = await recordingsFor(user, study, studySession)
     const recording = found(recordings.find(({ uuid }) => uuid === params.recording))
     response.header('content-type', recording.type)
-    if ('download' in request.qs()) response.header('content-disposition', attachment(recording.fileName))
+    if ('download' in request.qs())
+      response.header('content-disposition', attachment(recording.fileName))
     sendParts(ctx, videoStore, await partsOf(studySession, recording))
   }
 
@@ -63,6 +67,8 @@ export default class DownloadsController {
     const format = queryChoice(request, 'format', DIAGRAM_FORMATS)
     const around = 'around' in request.qs()
     const previous = await previousState(study)
-    response.header('content-type', TYPES[format]).send(await drawWorkflow(format, { state: study.state, around, previous }))
+    response
+      .header('content-type', TYPES[format])
+      .send(await drawWorkflow(format, { state: study.state, around, previous }))
   }
 }

@@ -39,21 +39,57 @@ export async function makeDemo(): Promise<DemoAccount[]> {
   const account = (role: string): Promise<User> => {
     const made = { role, email: `${role}@example.org`, password: newSecret(12) }
     accounts.push(made)
-    return createAccount({ email: made.email, password: made.password, name: `Demo ${role}`, isResearcher: role !== 'family', isSuperuser: role === 'admin' })
+    return createAccount({
+      email: made.email,
+      password: made.password,
+      name: `Demo ${role}`,
+      isResearcher: role !== 'family',
+      isSuperuser: role === 'admin',
+    })
   }
-  const [researcher, reviewer, family, admin] = [await account('researcher'), await account('reviewer'), await account('family'), await account('admin')]
+  const [researcher, reviewer, family, admin] = [
+    await account('researcher'),
+    await account('reviewer'),
+    await account('family'),
+    await account('admin'),
+  ]
   await SiteGrant.create({ userId: reviewer.id, role: 'admin' })
   await addChildren(family)
 
-  const lab = await createLab({ name: 'Demo lab', institution: 'Example University', description: 'The example studies live here.' }, researcher)
+  const lab = await createLab(
+    {
+      name: 'Demo lab',
+      institution: 'Example University',
+      description: 'The example studies live here.',
+    },
+    researcher
+  )
   await updateLab(lab, { approved: true, newcomer_role: 'readonly' }, admin)
-  const sandbox = await createLab({ name: 'Sandbox lab', description: 'Anyone can draft and preview studies here.' }, admin)
+  const sandbox = await createLab(
+    { name: 'Sandbox lab', description: 'Anyone can draft and preview studies here.' },
+    admin
+  )
   await updateLab(sandbox, { newcomer_role: 'guest' }, admin)
 
-  const example = async (folder: string, state: 'created' | 'submitted' | 'active'): Promise<Study> => {
-    const study = await createStudy({ fields: { lab: lab.uuid }, upload: { path: packagePath('examples', folder), name: folder } }, researcher)
+  const example = async (
+    folder: string,
+    state: 'created' | 'submitted' | 'active'
+  ): Promise<Study> => {
+    const study = await createStudy(
+      {
+        fields: { lab: lab.uuid },
+        upload: { path: packagePath('examples', folder), name: folder },
+      },
+      researcher
+    )
     await build(study, 'preview', researcher)
-    if (state !== 'created') await transition(study, 'study', { name: 'submit', comment: 'This is ready for review.' }, researcher)
+    if (state !== 'created')
+      await transition(
+        study,
+        'study',
+        { name: 'submit', comment: 'This is ready for review.' },
+        researcher
+      )
     if (state === 'active') {
       await transition(study, 'study', { name: 'approve' }, reviewer)
       await build(study, 'deploy', researcher)
@@ -68,9 +104,18 @@ export async function makeDemo(): Promise<DemoAccount[]> {
 }
 
 async function addChildren(family: User): Promise<void> {
-  for (const [givenName, days] of [['Demo preschooler', 1500], ['Demo baby', 240]] as const) {
+  for (const [givenName, days] of [
+    ['Demo preschooler', 1500],
+    ['Demo baby', 240],
+  ] as const) {
     await Profile.create({
-      ...{ userId: family.id, givenName, birthday: daysBefore(siteDay(), days), gender: 'na', gestationalWeeks: 40 },
+      ...{
+        userId: family.id,
+        givenName,
+        birthday: daysBefore(siteDay(), days),
+        gender: 'na',
+        gestationalWeeks: 40,
+      },
       ...{ languages: ['en'], conditions: [], additionalInformation: '', deleted: false },
     })
   }
@@ -82,12 +127,19 @@ async function build(study: Study, kind: BuildKind, actor: User): Promise<void> 
     await setTimeout(20)
     await started.refresh()
   }
-  if (started.exception) throw new Error(`The example "${study.name}" could not be built: ${started.exception}`)
+  if (started.exception)
+    throw new Error(`The example "${study.name}" could not be built: ${started.exception}`)
 }
 
 async function simulate(study: Study, researcher: User): Promise<void> {
-  const protocol = asProtocol(new JsonSource(await protocolText(study.revision), settings.limits).value)
-  const venue = { playUrl: `http://127.0.0.1:${process.env.PORT}`, protocol, clip: await readFile(packagePath('simulation/sample.webm')) }
+  const protocol = asProtocol(
+    new JsonSource(await protocolText(study.revision), settings.limits).value
+  )
+  const venue = {
+    playUrl: `http://127.0.0.1:${process.env.PORT}`,
+    protocol,
+    clip: await readFile(packagePath('simulation/sample.webm')),
+  }
   for (let seed = 1; seed <= SIMULATED; seed++) {
     const { ticket } = await previewTicket(study, { mode: 'simulated', seed }, researcher)
     const session = await Session.findByOrFail({ uuid: await takePart(venue, { ticket }) })

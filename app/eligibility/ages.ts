@@ -29,7 +29,11 @@ export function describeRange(bounds: AgeBounds): string {
 }
 
 function span(years: number, months: number, days: number): string {
-  const parts = [years && count(years, 'year'), months && count(months, 'month'), days && count(days, 'day')]
+  const parts = [
+    years && count(years, 'year'),
+    months && count(months, 'month'),
+    days && count(days, 'day'),
+  ]
   return parts.filter(Boolean).join(', ')
 }
 

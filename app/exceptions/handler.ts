@@ -40,17 +40,26 @@ export default class Handler extends ExceptionHandler {
 }
 
 function wantsJson({ request }: HttpContext): boolean {
-  return /^\/(admin\/api|play)\//.test(request.url()) || request.accepts(['html', 'json']) === 'json'
+  return (
+    /^\/(admin\/api|play)\//.test(request.url()) || request.accepts(['html', 'json']) === 'json'
+  )
 }
 
 function asRefusal(error: unknown): Refusal {
   if (error instanceof Refusal) return error
   if (error instanceof vineErrors.E_VALIDATION_ERROR) {
     const messages = error.messages as { message: string; field: string }[]
-    return new Refusal(422, messages.map(({ message, field }) => ({ message, field })))
+    return new Refusal(
+      422,
+      messages.map(({ message, field }) => ({ message, field }))
+    )
   }
 
-  const { code, status, message } = (error ?? {}) as { code?: string; status?: number; message: string }
+  const { code, status, message } = (error ?? {}) as {
+    code?: string
+    status?: number
+    message: string
+  }
   if (status === 404) return notFound()
   if (status === 413) {
     const { limits } = settings

@@ -8,14 +8,20 @@ const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i
 export function csvRows(rows: unknown[][]): string {
   return stringify(
     rows.map((row) => row.map(cell)),
-    { record_delimiter: 'windows', quoted_string: true, quoted_empty: true, cast: { boolean: (yes) => (yes ? 'True' : 'False') } }
+    {
+      record_delimiter: 'windows',
+      quoted_string: true,
+      quoted_empty: true,
+      cast: { boolean: (yes) => (yes ? 'True' : 'False') },
+    }
   )
 }
 
 /** An apostrophe keeps a spreadsheet from running a participant's text as a formula. */
 function cell(value: unknown): string | number | boolean {
   if (typeof value === 'number' || typeof value === 'boolean') return value
-  const text = typeof value === 'string' ? value : value === null ? '' : (JSON.stringify(value) ?? '')
+  const text =
+    typeof value === 'string' ? value : value === null ? '' : (JSON.stringify(value) ?? '')
   return FORMULA.test(text) && !NUMBER.test(text) ? `'${text}` : text
 }
 

@@ -16,7 +16,10 @@ export async function* framesCsv(selection: Selection): AsyncGenerator<string> {
 }
 
 export function frameRows(log: SessionLog): FrameRow[] {
-  return [...eventRows('global', log.globalEvents), ...[...new Set(log.sequence)].flatMap((id) => dataRows(id, log.expData[id]))]
+  return [
+    ...eventRows('global', log.globalEvents),
+    ...[...new Set(log.sequence)].flatMap((id) => dataRows(id, log.expData[id])),
+  ]
 }
 
 function dataRows(frame: string, data: unknown): FrameRow[] {
@@ -28,9 +31,14 @@ function dataRows(frame: string, data: unknown): FrameRow[] {
   delete fields.frameType
 
   const values = Object.entries(fields).flatMap(([key, value]) => flatten(value, key))
-  return [...values.map(([key, value]): FrameRow => [frame, null, key, value]), ...eventRows(frame, events ?? [])]
+  return [
+    ...values.map(([key, value]): FrameRow => [frame, null, key, value]),
+    ...eventRows(frame, events ?? []),
+  ]
 }
 
 function eventRows(frame: string, events: unknown[]): FrameRow[] {
-  return events.flatMap((event, number) => flatten(event).map(([key, value]): FrameRow => [frame, number, key, value]))
+  return events.flatMap((event, number) =>
+    flatten(event).map(([key, value]): FrameRow => [frame, number, key, value])
+  )
 }

@@ -8,8 +8,12 @@ const ALPHABET = 'ABCDEFGHcJKLMNdPQRSTUVWXYZ234567'
 
 /** Lookit's id for a person within one study. It cannot be matched with their id in another. */
 export function hashedId(study: Pick<Study, 'uuid' | 'salt' | 'hashDigits'>, uuid: string): string {
-  const [a, b, c] = [uuid, study.uuid, study.salt].map((id) => Buffer.from(id.replaceAll('-', ''), 'hex'))
-  const digest = createHash('sha256').update(a.map((byte, i) => byte ^ b[i] ^ c[i])).digest()
+  const [a, b, c] = [uuid, study.uuid, study.salt].map((id) =>
+    Buffer.from(id.replaceAll('-', ''), 'hex')
+  )
+  const digest = createHash('sha256')
+    .update(a.map((byte, i) => byte ^ b[i] ^ c[i]))
+    .digest()
   const bits = [...digest].map((byte) => byte.toString(2).padStart(8, '0')).join('')
   const digits = bits.match(/.{5}/g)!.slice(0, study.hashDigits)
   return digits.map((digit) => ALPHABET[Number.parseInt(digit, 2)]).join('')

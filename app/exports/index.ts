@@ -15,10 +15,34 @@ export interface Export {
 
 export const EXPORTS = new Map<string, Export>(
   Object.entries({
-    'overview.csv': { title: 'Overview', description: 'One row for each session: who took part, consent and conditions.', suffix: 'all-responses', hasColumns: true, write: overviewCsv },
-    'frames.csv': { title: 'Frame data', description: 'One row for each answer and event.', suffix: 'all-frames', hasColumns: false, write: framesCsv },
-    'responses.json': { title: 'Everything as JSON', description: "The overview with every frame's data, exactly as it was saved.", suffix: 'all-responses', hasColumns: true, write: responsesJson },
-    'events.jsonl': { title: 'Raw log', description: 'Every event that players sent, with the time it arrived.', suffix: 'all-events', hasColumns: true, write: eventsJsonl },
+    'overview.csv': {
+      title: 'Overview',
+      description: 'One row for each session: who took part, consent and conditions.',
+      suffix: 'all-responses',
+      hasColumns: true,
+      write: overviewCsv,
+    },
+    'frames.csv': {
+      title: 'Frame data',
+      description: 'One row for each answer and event.',
+      suffix: 'all-frames',
+      hasColumns: false,
+      write: framesCsv,
+    },
+    'responses.json': {
+      title: 'Everything as JSON',
+      description: "The overview with every frame's data, exactly as it was saved.",
+      suffix: 'all-responses',
+      hasColumns: true,
+      write: responsesJson,
+    },
+    'events.jsonl': {
+      title: 'Raw log',
+      description: 'Every event that players sent, with the time it arrived.',
+      suffix: 'all-events',
+      hasColumns: true,
+      write: eventsJsonl,
+    },
   })
 )
 

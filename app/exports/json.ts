@@ -20,7 +20,10 @@ export function responseOf(record: SessionRecord, selection: Selection): JsonObj
     const [group, key] = name.split('__')
     groups[group] = { ...groups[group], [key]: value(record) ?? null }
   }
-  const frames = Object.entries(record.log.expData).map(([id, data]) => [id, selection.redact(data)])
+  const frames = Object.entries(record.log.expData).map(([id, data]) => [
+    id,
+    selection.redact(data),
+  ])
   return { ...groups, exp_data: Object.fromEntries(frames) }
 }
 
@@ -28,7 +31,8 @@ export function responseOf(record: SessionRecord, selection: Selection): JsonObj
 export async function* eventsJsonl(selection: Selection): AsyncGenerator<string> {
   for await (const session of selection.sessions()) {
     for (const { event, receivedAt } of await eventsOf(session)) {
-      const shown = event.type === 'frame' ? { ...event, data: selection.redact(event.data) } : event
+      const shown =
+        event.type === 'frame' ? { ...event, data: selection.redact(event.data) } : event
       yield `${JSON.stringify({ session: session.uuid, received_at: receivedAt, event: shown })}\n`
     }
   }

@@ -12,7 +12,9 @@ export async function* overviewCsv(selection: Selection): AsyncGenerator<string>
   yield csvRows([header])
 
   for await (const record of selection.records()) {
-    const values = [...selection.columns, ...OWN_COLUMNS].map(({ name, value }) => [name, value(record)] as const)
+    const values = [...selection.columns, ...OWN_COLUMNS].map(
+      ({ name, value }) => [name, value(record)] as const
+    )
     const row = new Map([...values.flatMap(([name, value]) => flatten(value, name)), ...values])
     row.set('response__eligibility', record.session.eligibility.join(' '))
     yield csvRows([header.map((name) => row.get(name))])

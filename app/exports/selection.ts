@@ -24,12 +24,16 @@ export class Selection {
     options?: string[],
     readonly only?: string
   ) {
-    const unknown = options?.find((name) => !OPTIONAL_COLUMNS.some((column) => column.name === name))
+    const unknown = options?.find(
+      (name) => !OPTIONAL_COLUMNS.some((column) => column.name === name)
+    )
     if (unknown) {
       const names = OPTIONAL_COLUMNS.map(({ name }) => name).join(', ')
       throw invalid(`"${unknown}" is not an optional column. There are: ${names}.`, 'data_options')
     }
-    this.columns = COLUMNS.filter(({ name, optional }) => !optional || (options?.includes(name) ?? optional === 'on'))
+    this.columns = COLUMNS.filter(
+      ({ name, optional }) => !optional || (options?.includes(name) ?? optional === 'on')
+    )
   }
 
   get identifies(): boolean {
@@ -42,7 +46,7 @@ export class Selection {
   }
 
   async *sessions(): AsyncGenerator<Session> {
-    for (let after = 0; ; ) {
+    for (let after = 0; ;) {
       const page = await this.query().where('id', '>', after).orderBy('id').limit(SESSIONS_AT_ONCE)
       for (const session of page) {
         // SQLite answers without ever yielding, and participants' saves have to get their turn.
@@ -62,7 +66,8 @@ export class Selection {
 
   /** A frame's data, less the exit survey's birthday unless birthdays were asked for. */
   redact(data: unknown): unknown {
-    const wanted = this.mode === 'simulated' || this.columns.some(({ name }) => name === 'child__birthday')
+    const wanted =
+      this.mode === 'simulated' || this.columns.some(({ name }) => name === 'child__birthday')
     return isExitSurvey(data) && !wanted ? { ...data, birthDate: undefined } : data
   }
 }

@@ -25,7 +25,10 @@ export interface LabFields {
 /** A new lab waits for the site's approval, with its creator as admin. */
 export function createLab(fields: LabFields, actor: User): Promise<Lab> {
   return db.transaction(async (client) => {
-    const lab = await Lab.create({ ...details(fields), approved: false, newcomerRole: null }, { client })
+    const lab = await Lab.create(
+      { ...details(fields), approved: false, newcomerRole: null },
+      { client }
+    )
     await LabGrant.create({ labId: lab.id, userId: actor.id, role: 'admin' }, { client })
     await post(client, await siteHolders('approve_lab', client), labCreated(lab, actor))
     return lab
@@ -34,7 +37,8 @@ export function createLab(fields: LabFields, actor: User): Promise<Lab> {
 
 export async function updateLab(lab: Lab, fields: LabFields, actor: User): Promise<void> {
   const { approved, newcomer_role: newcomerRole } = fields
-  if (approved !== undefined || newcomerRole !== undefined) await authorize(actor, 'approve_lab', lab)
+  if (approved !== undefined || newcomerRole !== undefined)
+    await authorize(actor, 'approve_lab', lab)
 
   await db.transaction(async (trx) => {
     const ruled = approved !== undefined && approved !== lab.approved
@@ -50,7 +54,8 @@ function details(fields: LabFields, old?: Lab): Partial<Lab> {
   return {
     name: fields.name ?? old?.name,
     institution: fields.institution ?? old?.institution ?? '',
-    principalInvestigatorName: fields.principal_investigator_name ?? old?.principalInvestigatorName ?? '',
+    principalInvestigatorName:
+      fields.principal_investigator_name ?? old?.principalInvestigatorName ?? '',
     contactEmail: fields.contact_email ?? old?.contactEmail ?? '',
     labWebsite: fields.lab_website ?? old?.labWebsite ?? '',
     description: fields.description ?? old?.description ?? '',
@@ -58,9 +63,14 @@ function details(fields: LabFields, old?: Lab): Partial<Lab> {
 }
 
 /** The labs that a researcher finds: approved ones and their own, which come first. */
-export function findLabs(user: User, held: Permissions, text: string): ModelQueryBuilderContract<typeof Lab> {
+export function findLabs(
+  user: User,
+  held: Permissions,
+  text: string
+): ModelQueryBuilderContract<typeof Lab> {
   const mine = 'labs.id in (select lab_id from lab_roles where user_id = ?)'
   const query = search(Lab.query(), ['name', 'institution', 'principal_investigator_name'], text)
-  if (!held.has('approve_lab')) query.where((any) => any.where('approved', true).orWhereRaw(mine, [user.id]))
+  if (!held.has('approve_lab'))
+    query.where((any) => any.where('approved', true).orWhereRaw(mine, [user.id]))
   return query.orderByRaw(`${mine} desc`, [user.id]).orderBy('name').orderBy('id')
 }

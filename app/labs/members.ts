@@ -58,19 +58,30 @@ export function removeFromLab(lab: Lab, user: User, actor: User): Promise<void> 
     await grant.delete()
 
     const theirs = StudyGrant.query().select('study_id').where('user_id', user.id)
-    const studies = await Study.whole(client).where('lab_id', lab.id).whereIn('id', theirs).orderBy('id').forUpdate()
+    const studies = await Study.whole(client)
+      .where('lab_id', lab.id)
+      .whereIn('id', theirs)
+      .orderBy('id')
+      .forUpdate()
     for (const study of studies) await revokeStudyRole(study, user, actor, client)
   })
 }
 
-async function keepAnAdmin(lab: Lab, grant: LabGrant, trx: TransactionClientContract): Promise<void> {
+async function keepAnAdmin(
+  lab: Lab,
+  grant: LabGrant,
+  trx: TransactionClientContract
+): Promise<void> {
   if (grant.role !== 'admin') return
   const admins = await labAdmins(lab, trx)
   if (admins.some((admin) => admin.id !== grant.userId && admin.isActive)) return
   throw conflict(`"${lab.name}" would be left without an admin. Make someone else its admin first.`)
 }
 
-function withLock(lab: Lab, change: (trx: TransactionClientContract) => Promise<void>): Promise<void> {
+function withLock(
+  lab: Lab,
+  change: (trx: TransactionClientContract) => Promise<void>
+): Promise<void> {
   return db.transaction(async (client) => {
     await Lab.query({ client }).where('id', lab.id).forUpdate()
     await change(client)
@@ -78,7 +89,12 @@ function withLock(lab: Lab, change: (trx: TransactionClientContract) => Promise<
 }
 
 export function membersOf(lab: Lab): ModelQueryBuilderContract<typeof LabGrant> {
-  return LabGrant.query().select('lab_roles.*').where('lab_id', lab.id).join('users', 'users.id', 'user_id').orderBy('users.email').preload('user')
+  return LabGrant.query()
+    .select('lab_roles.*')
+    .where('lab_id', lab.id)
+    .join('users', 'users.id', 'user_id')
+    .orderBy('users.email')
+    .preload('user')
 }
 
 export function requestsTo(lab: Lab): ModelQueryBuilderContract<typeof JoinRequest> {

@@ -9,7 +9,13 @@ const named = ({ name, email }: User): string => `${name} (${email})`
 const studyPage = ({ uuid }: Study): string => portalUrl(`/exp/studies/${uuid}/`)
 const labPage = ({ uuid }: Lab): string => portalUrl(`/exp/labs/${uuid}/`)
 
-export function studyMoved(study: Study, subject: string, to: string, actor: User, comment: string): Letter {
+export function studyMoved(
+  study: Study,
+  subject: string,
+  to: string,
+  actor: User,
+  comment: string
+): Letter {
   const what = subject === 'study' ? `"${study.name}"` : `The amendment to "${study.name}"`
   return letter(
     `${what} is now ${to}`,
@@ -21,11 +27,20 @@ export function studyMoved(study: Study, subject: string, to: string, actor: Use
 
 export function buildEnded(study: Study, build: Build): Letter {
   const news = `The ${build.kind} of "${study.name}" ${build.status}`
-  return letter(news, `${news}. The study is ${study.state}.`, build.exception ?? false, `${studyPage(study)}builds/${build.uuid}/`)
+  return letter(
+    news,
+    `${news}. The study is ${study.state}.`,
+    build.exception ?? false,
+    `${studyPage(study)}builds/${build.uuid}/`
+  )
 }
 
 export function addedToStudy(study: Study, role: string, actor: User): Letter {
-  return letter(`Your role on "${study.name}"`, `${named(actor)} gave you the role ${role}.`, studyPage(study))
+  return letter(
+    `Your role on "${study.name}"`,
+    `${named(actor)} gave you the role ${role}.`,
+    studyPage(study)
+  )
 }
 
 export function labCreated(lab: Lab, actor: User): Letter {
@@ -38,17 +53,33 @@ export function labCreated(lab: Lab, actor: User): Letter {
 
 export function labRuled(lab: Lab): Letter {
   return lab.approved
-    ? letter(`The lab "${lab.name}" is approved`, 'It can now submit studies for review.', labPage(lab))
-    : letter(`The lab "${lab.name}" is no longer approved`, 'It cannot submit, deploy or open studies.', labPage(lab))
+    ? letter(
+        `The lab "${lab.name}" is approved`,
+        'It can now submit studies for review.',
+        labPage(lab)
+      )
+    : letter(
+        `The lab "${lab.name}" is no longer approved`,
+        'It cannot submit, deploy or open studies.',
+        labPage(lab)
+      )
 }
 
 export function joinRequested(lab: Lab, user: User): Letter {
-  return letter(`${user.name} asks to join "${lab.name}"`, `${named(user)} asks to join. You can accept or decline here:`, `${labPage(lab)}members/`)
+  return letter(
+    `${user.name} asks to join "${lab.name}"`,
+    `${named(user)} asks to join. You can accept or decline here:`,
+    `${labPage(lab)}members/`
+  )
 }
 
 export function joinAnswered(lab: Lab, role: string | null): Letter {
   return role
-    ? letter(`Your role in "${lab.name}"`, `You now have the role ${role} in this lab.`, labPage(lab))
+    ? letter(
+        `Your role in "${lab.name}"`,
+        `You now have the role ${role} in this lab.`,
+        labPage(lab)
+      )
     : letter(`Your request to join "${lab.name}"`, "The lab's admins declined your request.")
 }
 

@@ -15,7 +15,11 @@ export function letter(subject: string, ...paragraphs: (string | false | undefin
 }
 
 /** Queues one mail for each recipient, to go out if the transaction commits. */
-export async function post(trx: TransactionClientContract, to: User[], mail: Letter): Promise<void> {
+export async function post(
+  trx: TransactionClientContract,
+  to: User[],
+  mail: Letter
+): Promise<void> {
   const addresses = new Set(to.filter((user) => user.isActive).map((user) => user.email))
   for (const address of addresses) {
     const id = `<${randomUUID()}@${settings.appUrl.hostname}>`

@@ -74,12 +74,20 @@ async function admit(ctx: HttpContext, rule: Exclude<Rule, 'anyone' | 'player'>)
     await admitToStudy(ctx, rule)
     ctx.held = await permissionsOf(user, ctx.study)
   }
-  if (ctx.session) ctx.view.share({ held: ctx.held, study: ctx.study, lab: ctx.lab, mode: ctx.mode })
+  if (ctx.session)
+    ctx.view.share({ held: ctx.held, study: ctx.study, lab: ctx.lab, mode: ctx.mode })
 }
 
-async function admitToStudy(ctx: HttpContext, rule: Extract<Rule, { study: unknown } | { build: unknown } | { data: unknown } | { session: unknown }>): Promise<void> {
+async function admitToStudy(
+  ctx: HttpContext,
+  rule: Extract<
+    Rule,
+    { study: unknown } | { build: unknown } | { data: unknown } | { session: unknown }
+  >
+): Promise<void> {
   const { params, user } = ctx
-  const load = async (where: object): Promise<Study> => (ctx.study = found(await Study.whole().where(where).first()))
+  const load = async (where: object): Promise<Study> =>
+    (ctx.study = found(await Study.whole().where(where).first()))
 
   if ('study' in rule) {
     const study = await load(byId(params.study))
@@ -92,10 +100,16 @@ async function admitToStudy(ctx: HttpContext, rule: Extract<Rule, { study: unkno
     ctx.mode = queryChoice(ctx.request, 'mode', MODES)
     await authorize(user, dataPermission(rule.data, ctx.mode), await load(byId(params.study)))
   } else {
-    const session = (ctx.studySession = found(await Session.whole().where(byUuid(params.session)).first()))
+    const session = (ctx.studySession = found(
+      await Session.whole().where(byUuid(params.session)).first()
+    ))
     const study = await load({ id: session.studyId })
     ctx.mode = session.mode
-    await authorize(user, rule.session === 'watch' ? 'read_study' : dataPermission(rule.session, session.mode), study)
+    await authorize(
+      user,
+      rule.session === 'watch' ? 'read_study' : dataPermission(rule.session, session.mode),
+      study
+    )
     if (rule.session === 'read' && !(await isVisible(study, session))) throw notFound()
   }
 }

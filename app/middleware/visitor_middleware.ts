@@ -6,7 +6,8 @@ import { permissionsOf } from '#app/permissions/permits'
 export default class VisitorMiddleware {
   async handle(ctx: HttpContext, next: NextFn, guard: 'web' | 'api'): Promise<void> {
     const authenticator = ctx.auth.use(guard)
-    if ((await authenticator.check()) && authenticator.user?.isActive) ctx.visitor = authenticator.user
+    if ((await authenticator.check()) && authenticator.user?.isActive)
+      ctx.visitor = authenticator.user
 
     if (guard === 'web') {
       const { flashMessages } = ctx.session

@@ -3,7 +3,10 @@ import { BaseModel, beforeCreate, column } from '@adonisjs/lucid/orm'
 
 /** Options for columns, so that SQLite and PostgreSQL give the same values. */
 export const asBoolean = { consume: Boolean }
-export const asJson = { prepare: (value: unknown) => JSON.stringify(value), consume: (text: string) => JSON.parse(text) }
+export const asJson = {
+  prepare: (value: unknown) => JSON.stringify(value),
+  consume: (text: string) => JSON.parse(text),
+}
 
 export class Row extends BaseModel {
   @column({ isPrimary: true }) declare id: number

@@ -1,5 +1,13 @@
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
-import { LAB_ROLES, type Permission, type Role, SITE_ROLES, STUDY_ROLES, SUPERUSER, rolesWith } from '#app/permissions/roles'
+import {
+  LAB_ROLES,
+  type Permission,
+  type Role,
+  SITE_ROLES,
+  STUDY_ROLES,
+  SUPERUSER,
+  rolesWith,
+} from '#app/permissions/roles'
 import Lab from '#models/lab'
 import LabGrant from '#models/lab_grant'
 import SiteGrant from '#models/site_grant'
@@ -48,8 +56,20 @@ export function whereAllowed(query: StudyQuery, user: User, permission: Permissi
   return query.where((any) =>
     any
       .whereExists(SiteGrant.query().where(mine).whereIn('role', rolesWith(SITE_ROLES, permission)))
-      .orWhereIn('studies.lab_id', LabGrant.query().select('lab_id').where(mine).whereIn('role', rolesWith(LAB_ROLES, permission)))
-      .orWhereIn('studies.id', StudyGrant.query().select('study_id').where(mine).whereIn('role', rolesWith(STUDY_ROLES, permission)))
+      .orWhereIn(
+        'studies.lab_id',
+        LabGrant.query()
+          .select('lab_id')
+          .where(mine)
+          .whereIn('role', rolesWith(LAB_ROLES, permission))
+      )
+      .orWhereIn(
+        'studies.id',
+        StudyGrant.query()
+          .select('study_id')
+          .where(mine)
+          .whereIn('role', rolesWith(STUDY_ROLES, permission))
+      )
   )
 }
 
@@ -58,12 +78,20 @@ export function labsOpenTo(user: User): Promise<Lab[]> {
   const labs = Lab.query().orderBy('name')
   if (user.isSuperuser) return labs
   const roles = rolesWith(LAB_ROLES, 'create_study')
-  return labs.whereIn('id', LabGrant.query().select('lab_id').where('user_id', user.id).whereIn('role', roles))
+  return labs.whereIn(
+    'id',
+    LabGrant.query().select('lab_id').where('user_id', user.id).whereIn('role', roles)
+  )
 }
 
 /** Everyone who holds a permission throughout the site. */
-export function siteHolders(permission: Permission, trx?: TransactionClientContract): Promise<User[]> {
-  const granted = SiteGrant.query().select('user_id').whereIn('role', rolesWith(SITE_ROLES, permission))
+export function siteHolders(
+  permission: Permission,
+  trx?: TransactionClientContract
+): Promise<User[]> {
+  const granted = SiteGrant.query()
+    .select('user_id')
+    .whereIn('role', rolesWith(SITE_ROLES, permission))
   return User.query({ client: trx })
     .where({ is_active: true })
     .where((any) => any.where('is_superuser', true).orWhereIn('id', granted))

@@ -10,7 +10,12 @@ import StudyGrant from '#models/study_grant'
 import StudyLog from '#models/study_log'
 import User from '#models/user'
 
-export function grantStudyRole({ id }: Study, user: User, role: StudyRole, actor: User): Promise<void> {
+export function grantStudyRole(
+  { id }: Study,
+  user: User,
+  role: StudyRole,
+  actor: User
+): Promise<void> {
   return Study.locked(id, async (study, trx) => {
     const grant = await StudyGrant.firstOrNew({ studyId: id, userId: user.id }, {}, { client: trx })
     if (grant.role === role) return
@@ -18,7 +23,8 @@ export function grantStudyRole({ id }: Study, user: User, role: StudyRole, actor
     const previous = grant.role ?? null
     await grant.merge({ role }).save()
     await StudyLog.write(trx, study, actor, 'granted', { member: user.email, role, previous })
-    if (user.id !== actor.id) await post(trx, [user], addedToStudy(study, STUDY_ROLES[role].label, actor))
+    if (user.id !== actor.id)
+      await post(trx, [user], addedToStudy(study, STUDY_ROLES[role].label, actor))
   })
 }
 
@@ -29,7 +35,12 @@ export function removeFromStudy({ id }: Study, user: User, actor: User): Promise
 }
 
 /** For a study that is locked in `trx`. Tells whether the user had a role. */
-export async function revokeStudyRole(study: Study, user: User, actor: User, trx: TransactionClientContract): Promise<boolean> {
+export async function revokeStudyRole(
+  study: Study,
+  user: User,
+  actor: User,
+  trx: TransactionClientContract
+): Promise<boolean> {
   const grant = await StudyGrant.findBy({ study_id: study.id, user_id: user.id }, { client: trx })
   if (!grant) return false
   await keepAnAdmin(study, grant, trx)
@@ -43,11 +54,17 @@ export function studyAdmins(study: Study, trx?: TransactionClientContract): Prom
   return User.query({ client: trx }).whereIn('id', admins)
 }
 
-async function keepAnAdmin(study: Study, grant: StudyGrant, trx: TransactionClientContract): Promise<void> {
+async function keepAnAdmin(
+  study: Study,
+  grant: StudyGrant,
+  trx: TransactionClientContract
+): Promise<void> {
   if (grant.role !== 'admin') return
   const admins = await studyAdmins(study, trx)
   if (admins.some((admin) => admin.id !== grant.userId && admin.isActive)) return
-  throw conflict(`"${study.name}" would be left without an admin. Make someone else its admin first.`)
+  throw conflict(
+    `"${study.name}" would be left without an admin. Make someone else its admin first.`
+  )
 }
 
 export interface TeamMember {
@@ -70,7 +87,13 @@ export async function teamOf(study: Study): Promise<TeamMember[]> {
   for (const user of await User.query().whereIn('id', ids).orderBy('email')) {
     const roles = await rolesOf(user, study)
     const through = Object.keys(STUDY_PERMISSIONS)
-      .map((name) => [name, roles.filter(({ permissions }) => permissions.some((held) => held === name))] as const)
+      .map(
+        (name) =>
+          [
+            name,
+            roles.filter(({ permissions }) => permissions.some((held) => held === name)),
+          ] as const
+      )
       .filter(([, giving]) => giving.length)
     team.push({
       user,

@@ -8,16 +8,28 @@ import type User from '#models/user'
 
 /** There is no `before` shortcut for admins: a superuser's permissions come from `permissionsOf` too. */
 class PermissionPolicy extends BasePolicy {
-  async hold(user: User, permission: Permission, target?: Study | Lab): Promise<AuthorizationResponse> {
+  async hold(
+    user: User,
+    permission: Permission,
+    target?: Study | Lab
+  ): Promise<AuthorizationResponse> {
     const held = await permissionsOf(user, target)
     if (held.has(permission)) return AuthorizationResponse.allow()
-    if (target instanceof Study && !held.has('read_study')) return AuthorizationResponse.deny(undefined, 404)
-    return AuthorizationResponse.deny(`You do not have the permission "${PERMISSIONS[permission]}".`, 403)
+    if (target instanceof Study && !held.has('read_study'))
+      return AuthorizationResponse.deny(undefined, 404)
+    return AuthorizationResponse.deny(
+      `You do not have the permission "${PERMISSIONS[permission]}".`,
+      403
+    )
   }
 }
 
 /** Refuses with 404 if the user may not know of the study, and with 403 if they only lack the permission. */
-export async function authorize(user: User, permission: Permission, target?: Study | Lab): Promise<void> {
+export async function authorize(
+  user: User,
+  permission: Permission,
+  target?: Study | Lab
+): Promise<void> {
   const verdict = await new Bouncer(user).with(PermissionPolicy).execute('hold', permission, target)
   if (!verdict.authorized) throw verdict.status === 404 ? notFound() : forbidden(verdict.message!)
 }

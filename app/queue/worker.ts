@@ -67,10 +67,14 @@ export class Worker {
   async #run(job: Job): Promise<void> {
     const handler = this.handlers[job.name]
     const row = () => Job.query().where({ id: job.id, attempts: job.attempts })
-    const renew = () => void row().update({ due_at: fromNow(LEASE_MS) }).catch(report)
+    const renew = () =>
+      void row()
+        .update({ due_at: fromNow(LEASE_MS) })
+        .catch(report)
     const heartbeat = setInterval(renew, LEASE_MS / 4)
     try {
-      if (job.attempts > handler.attempts) throw new Error('The server stopped during every attempt.')
+      if (job.attempts > handler.attempts)
+        throw new Error('The server stopped during every attempt.')
       await handler.run(job.payload as never)
       await row().delete()
     } catch (error) {

@@ -62,9 +62,16 @@ async function commit(batch: Append[]): Promise<void> {
   }
 }
 
-async function write(trx: TransactionClientContract, id: number, events: IncomingEvent[]): Promise<number> {
+async function write(
+  trx: TransactionClientContract,
+  id: number,
+  events: IncomingEvent[]
+): Promise<number> {
   const knex = trx.knexClient
-  const readings: Readings | undefined = await knex('sessions').where({ id }).forUpdate().first('acknowledged', 'exit_seq')
+  const readings: Readings | undefined = await knex('sessions')
+    .where({ id })
+    .forUpdate()
+    .first('acknowledged', 'exit_seq')
   if (!readings) throw notFound()
 
   const fresh = new Map<number, IncomingEvent>()
@@ -81,7 +88,11 @@ async function write(trx: TransactionClientContract, id: number, events: Incomin
   }))
   for (let start = 0; start < rows.length; start += ROWS_AT_ONCE) {
     const part = rows.slice(start, start + ROWS_AT_ONCE)
-    const stored = await knex('events').insert(part).onConflict(['session_id', 'seq']).ignore().returning('seq')
+    const stored = await knex('events')
+      .insert(part)
+      .onConflict(['session_id', 'seq'])
+      .ignore()
+      .returning('seq')
     for (const { seq } of stored) note(readings, fresh.get(seq)!.event)
   }
 
@@ -99,9 +110,19 @@ function note(readings: Readings, event: SessionEvent): void {
   }
 }
 
-async function endOfUnbrokenRun(trx: TransactionClientContract, id: number, from: number): Promise<number> {
-  for (let end = from; ; ) {
-    const later: number[] = await trx.knexClient('events').where({ session_id: id }).where('seq', '>', end).orderBy('seq').limit(ROWS_AT_ONCE).pluck('seq')
+async function endOfUnbrokenRun(
+  trx: TransactionClientContract,
+  id: number,
+  from: number
+): Promise<number> {
+  for (let end = from; ;) {
+    const later: number[] = await trx
+      .knexClient('events')
+      .where({ session_id: id })
+      .where('seq', '>', end)
+      .orderBy('seq')
+      .limit(ROWS_AT_ONCE)
+      .pluck('seq')
     for (const seq of later) {
       if (seq !== end + 1) return end
       end = seq

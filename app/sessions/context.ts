@@ -49,7 +49,11 @@ export async function briefingFor(session: Session): Promise<Briefing> {
 async function historyOf(session: Session): Promise<PastSession[]> {
   const { id, studyId, profileId, mode } = session
   const earlier = profileId
-    ? await Session.query().where({ studyId, profileId, mode }).where('id', '<', id).whereNot('ruling', 'rejected').orderBy('id', 'desc')
+    ? await Session.query()
+        .where({ studyId, profileId, mode })
+        .where('id', '<', id)
+        .whereNot('ruling', 'rejected')
+        .orderBy('id', 'desc')
     : []
 
   const history: PastSession[] = []

@@ -9,10 +9,17 @@ export interface StoredEvent {
 
 /** A session's events in order, including any that arrived after a gap. */
 export async function eventsOf(session: Session, options = { plan: true }): Promise<StoredEvent[]> {
-  const query = db.from('events').select('body', 'received_at').where('session_id', session.id).orderBy('seq')
+  const query = db
+    .from('events')
+    .select('body', 'received_at')
+    .where('session_id', session.id)
+    .orderBy('seq')
   if (!options.plan) query.whereNot('type', 'plan')
   const rows: { body: string; received_at: string }[] = await query
-  return rows.map((row) => ({ event: JSON.parse(row.body) as SessionEvent, receivedAt: row.received_at }))
+  return rows.map((row) => ({
+    event: JSON.parse(row.body) as SessionEvent,
+    receivedAt: row.received_at,
+  }))
 }
 
 /** What a session's events say. It leaves out the plan, which is large and holds no answer. */

@@ -15,22 +15,36 @@ export interface Rehearsal {
 }
 
 /** A ticket to the study's preview, for an imagined child who is by default of an eligible age. */
-export function previewTicket(study: Study, given: Rehearsal, user: User): ReturnType<typeof issueTicket> {
+export function previewTicket(
+  study: Study,
+  given: Rehearsal,
+  user: User
+): ReturnType<typeof issueTicket> {
   const { mode = 'preview', seed } = given
   const imaginedBirthday = daysBefore(siteDay(), given.age_days ?? typicalAge(study.details))
-  const entrant: Entrant = { mode, seed, imaginedBirthday, userId: mode === 'preview' ? user.id : undefined }
+  const entrant: Entrant = {
+    mode,
+    seed,
+    imaginedBirthday,
+    userId: mode === 'preview' ? user.id : undefined,
+  }
   return issueTicket(study, entrant)
 }
 
 /** Deletes the study's preview or simulated sessions with their recordings, and counts them. */
-export function deletePreviews({ id }: Study, mode: 'preview' | 'simulated', actor: User): Promise<number> {
+export function deletePreviews(
+  { id }: Study,
+  mode: 'preview' | 'simulated',
+  actor: User
+): Promise<number> {
   return Study.locked(id, async (study, trx) => {
     const sessions = await Session.query({ client: trx }).where({ study_id: id, mode })
     for (const session of sessions) {
       if (session.hasVideo) await enqueue(trx, 'delete_videos', { prefix: videoFolder(session) })
       await session.delete()
     }
-    if (sessions.length) await StudyLog.write(trx, study, actor, 'previews_deleted', { mode, count: sessions.length })
+    if (sessions.length)
+      await StudyLog.write(trx, study, actor, 'previews_deleted', { mode, count: sessions.length })
     return sessions.length
   })
 }

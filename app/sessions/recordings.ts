@@ -24,21 +24,37 @@ export function videoFolder(session: Session): string {
 }
 
 /** From here on the session counts as having video, and waits for its consent to be reviewed. */
-export function openRecording(session: Session, key: string, header: RecordingHeader): Promise<Recording> {
-  if (!/^\d{1,16}_\d{1,9}$/.test(key)) throw invalid('A recording is named <epoch ms>_<digits>.', 'key')
+export function openRecording(
+  session: Session,
+  key: string,
+  header: RecordingHeader
+): Promise<Recording> {
+  if (!/^\d{1,16}_\d{1,9}$/.test(key))
+    throw invalid('A recording is named <epoch ms>_<digits>.', 'key')
   return db.transaction(async (client) => {
     await Session.query({ client }).where('id', session.id).update({ has_video: true })
     const { uuid } = await Study.findOrFail(session.studyId, { client })
     const name = recordingName(uuid, session.uuid, key, header)
-    return Recording.firstOrCreate({ sessionId: session.id, key }, { ...header, name, finished: false }, { client })
+    return Recording.firstOrCreate(
+      { sessionId: session.id, key },
+      { ...header, name, finished: false },
+      { client }
+    )
   })
 }
 
 /** The first copy of a number counts, so a repeated upload changes nothing. */
-export async function storeChunk(session: Session, recording: Recording, number: number, bytes: Buffer): Promise<void> {
+export async function storeChunk(
+  session: Session,
+  recording: Recording,
+  number: number,
+  bytes: Buffer
+): Promise<void> {
   const { limits } = settings
   if (number >= limits.recordingSeconds + SPARE_CHUNKS) {
-    throw tooLarge(`The limit of seconds in a recording is ${describeLimit(limits, 'recordingSeconds')}.`)
+    throw tooLarge(
+      `The limit of seconds in a recording is ${describeLimit(limits, 'recordingSeconds')}.`
+    )
   }
   const stored = () => db.from('chunks').where('recording_id', recording.id)
   if (await stored().where({ number }).first()) return
@@ -50,10 +66,18 @@ export async function storeChunk(session: Session, recording: Recording, number:
 
   const chunk = { number, size: bytes.length, sha256: sha256(bytes) }
   await videoStore.put(chunkKey(session, recording, chunk), bytes)
-  await db.table('chunks').knexQuery.insert({ ...chunk, recording_id: recording.id }).onConflict(['recording_id', 'number']).ignore()
+  await db
+    .table('chunks')
+    .knexQuery.insert({ ...chunk, recording_id: recording.id })
+    .onConflict(['recording_id', 'number'])
+    .ignore()
 }
 
-export async function finishRecording(session: Session, recording: Recording, chunks: number): Promise<void> {
+export async function finishRecording(
+  session: Session,
+  recording: Recording,
+  chunks: number
+): Promise<void> {
   const { length } = await partsOf(session, recording)
   if (length < chunks) throw conflict(`Chunk ${length} has not arrived.`, 'chunks')
   await recording.merge({ finished: true }).save()
@@ -61,7 +85,10 @@ export async function finishRecording(session: Session, recording: Recording, ch
 
 /** The chunks up to the first gap. End to end, they are a playable file. */
 export async function partsOf(session: Session, recording: Recording): Promise<Part[]> {
-  const chunks: Chunk[] = await db.from('chunks').where('recording_id', recording.id).orderBy('number')
+  const chunks: Chunk[] = await db
+    .from('chunks')
+    .where('recording_id', recording.id)
+    .orderBy('number')
   return chunks
     .filter(({ number }, index) => number === index)
     .map((chunk) => ({ key: chunkKey(session, recording, chunk), size: chunk.size }))

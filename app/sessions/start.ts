@@ -38,7 +38,10 @@ export function kindOf(mode: Mode): BuildKind {
 }
 
 /** Returns the player's address. The ticket is in its fragment, which reaches no server's log. */
-export async function issueTicket(study: Study, entrant: Entrant): Promise<{ ticket: string; url: string }> {
+export async function issueTicket(
+  study: Study,
+  entrant: Entrant
+): Promise<{ ticket: string; url: string }> {
   const { hash } = await revisionToRun(study, entrant.mode)
   const ticket = newSecret()
   await Ticket.query().where('created_at', '<', fromNow(-TICKET_MS)).delete()
@@ -48,8 +51,15 @@ export async function issueTicket(study: Study, entrant: Entrant): Promise<{ tic
 
 export function startWithTicket(secret: string, origin: Origin): Promise<Started> {
   return db.transaction(async (client) => {
-    const ticket = await Ticket.query({ client }).where('hash', sha256(secret)).where('created_at', '>=', fromNow(-TICKET_MS)).forUpdate().first()
-    if (!ticket) throw unauthenticated("This link has expired or has been used. Start again from the study's page.")
+    const ticket = await Ticket.query({ client })
+      .where('hash', sha256(secret))
+      .where('created_at', '>=', fromNow(-TICKET_MS))
+      .forUpdate()
+      .first()
+    if (!ticket)
+      throw unauthenticated(
+        "This link has expired or has been used. Start again from the study's page."
+      )
     await ticket.delete()
     return start(await Study.findOrFail(ticket.studyId, { client }), ticket.entrant, origin, client)
   })
@@ -62,7 +72,12 @@ export function startAsGuest(uuid: string, origin: Origin): Promise<Started> {
   })
 }
 
-async function start(study: Study, entrant: Entrant, origin: Origin, client: TransactionClientContract): Promise<Started> {
+async function start(
+  study: Study,
+  entrant: Entrant,
+  origin: Origin,
+  client: TransactionClientContract
+): Promise<Started> {
   const { mode, userId = null, profileId = null, imaginedBirthday = null } = entrant
   if (origin && (origin.uuid !== study.uuid || origin.kind !== kindOf(mode))) throw notFound()
   const revision = await revisionToRun(study, mode)
@@ -79,7 +94,11 @@ async function start(study: Study, entrant: Entrant, origin: Origin, client: Tra
       ...{ mode, userId, profileId, imaginedBirthday },
       seed: entrant.seed ?? randomInt(2 ** 31),
       tokenHash: sha256(token),
-      eligibility: eligibilityOf(revision.details, profile?.birthday ?? imaginedBirthday, siteDay()),
+      eligibility: eligibilityOf(
+        revision.details,
+        profile?.birthday ?? imaginedBirthday,
+        siteDay()
+      ),
       ...{ acknowledged: 0, exitSeq: 0, ruling: 'pending' },
       ...{ consented: false, completed: false, hasVideo: false, withdrawn: false },
     },
@@ -90,8 +109,12 @@ async function start(study: Study, entrant: Entrant, origin: Origin, client: Tra
 
 /** Participants only ever get the deployed revision, and only while the study is active. */
 async function revisionToRun(study: Study, mode: Mode): Promise<Revision> {
-  if (mode === 'live' && study.state !== 'active') throw conflict('This study is not open at the moment.')
+  if (mode === 'live' && study.state !== 'active')
+    throw conflict('This study is not open at the moment.')
   const id = mode === 'live' ? study.liveRevisionId : study.previewRevisionId
   if (!id) throw conflict('The study has no preview yet. Build one first.')
-  return Revision.query({ client: study.$trx }).select('id', 'hash', 'details').where({ id }).firstOrFail()
+  return Revision.query({ client: study.$trx })
+    .select('id', 'hash', 'details')
+    .where({ id })
+    .firstOrFail()
 }

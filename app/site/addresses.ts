@@ -23,7 +23,8 @@ export function readHost(header = ''): Host {
   if (hostname === appUrl.hostname) return { name: 'portal' }
   const [, preview, uuid, domain] = STUDY_HOST.exec(hostname) ?? []
   if (domain === STUDY_DOMAIN) return { name: 'study', uuid, kind: preview ? 'preview' : 'deploy' }
-  const underPlayHost = [playUrl.hostname, '127.0.0.1'].includes(hostname) || hostname.endsWith(`.${STUDY_DOMAIN}`)
+  const underPlayHost =
+    [playUrl.hostname, '127.0.0.1'].includes(hostname) || hostname.endsWith(`.${STUDY_DOMAIN}`)
   return { name: underPlayHost ? 'play' : 'portal' }
 }
 
@@ -38,7 +39,9 @@ export function studyFolder(uuid: string, kind: BuildKind): string {
 
 /** The address of one revision's player or, without `hash`, one that leads to the current one. */
 export function playerUrl(uuid: string, kind: BuildKind, hash?: string): string {
-  const origin = SHARED_ORIGIN ? playUrl.origin : subdomain(kind === 'preview' ? `preview-${uuid}` : uuid)
+  const origin = SHARED_ORIGIN
+    ? playUrl.origin
+    : subdomain(kind === 'preview' ? `preview-${uuid}` : uuid)
   return `${origin}/${studyFolder(uuid, kind)}/${hash ? `${hash}/` : ''}`
 }
 

@@ -61,7 +61,13 @@ export function byUuid(id: unknown): { uuid: string } {
   return { uuid: /^[0-9a-f-]{36}$/.test(text) ? text : '' }
 }
 
-export async function countOf<Model extends LucidModel>(query: ModelQueryBuilderContract<Model>): Promise<number> {
-  const [{ total }] = await query.clearSelect().clearOrder().count('* as total').pojo<{ total: number | string }>()
+export async function countOf<Model extends LucidModel>(
+  query: ModelQueryBuilderContract<Model>
+): Promise<number> {
+  const [{ total }] = await query
+    .clearSelect()
+    .clearOrder()
+    .count('* as total')
+    .pojo<{ total: number | string }>()
   return Number(total)
 }

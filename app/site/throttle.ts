@@ -16,7 +16,9 @@ export class Throttle {
     } catch (error) {
       if (!(error instanceof errors.E_TOO_MANY_REQUESTS)) throw error
       const minutes = Math.ceil(error.response.availableIn / 60)
-      throw tooOften(`${this.message} Try again in ${minutes > 1 ? `${minutes} minutes` : 'a minute'}.`)
+      throw tooOften(
+        `${this.message} Try again in ${minutes > 1 ? `${minutes} minutes` : 'a minute'}.`
+      )
     }
   }
 

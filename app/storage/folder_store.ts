@@ -19,7 +19,9 @@ export class FolderStore extends FSDriver implements Store {
   }
 
   override putStream(key: string, contents: Readable): Promise<void> {
-    return this.#write(key, (draft) => pipeline(contents, createWriteStream(draft, { flush: true })))
+    return this.#write(key, (draft) =>
+      pipeline(contents, createWriteStream(draft, { flush: true }))
+    )
   }
 
   /** Stored files never change, so a copy can share its source's bytes. */

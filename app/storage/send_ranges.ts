@@ -16,7 +16,8 @@ export function sendParts({ request, response }: HttpContext, store: Store, part
   const size = parts.reduce((sum, part) => sum + part.size, 0)
   const { code, type, ranges } = parseRange(size, request.header('range') ?? '')
   response.header('accept-ranges', 'bytes').header('x-content-type-options', 'nosniff')
-  if (code === UNSATISFIABLE && !ranges.length) return response.status(416).header('content-range', `bytes */${size}`).send('')
+  if (code === UNSATISFIABLE && !ranges.length)
+    return response.status(416).header('content-range', `bytes */${size}`).send('')
 
   const partial = type === 'bytes' && ranges.length === 1
   const { start, end } = partial ? ranges[0] : { start: 0, end: size - 1 }
@@ -25,7 +26,12 @@ export function sendParts({ request, response }: HttpContext, store: Store, part
   response.stream(Readable.from(readParts(store, parts, start, end), { objectMode: false }))
 }
 
-async function* readParts(store: Store, parts: Part[], start: number, end: number): AsyncGenerator<Buffer> {
+async function* readParts(
+  store: Store,
+  parts: Part[],
+  start: number,
+  end: number
+): AsyncGenerator<Buffer> {
   let offset = 0
   for (const { key, size } of parts) {
     const [from, to] = [Math.max(start - offset, 0), Math.min(end - offset, size - 1)]

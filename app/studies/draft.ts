@@ -60,7 +60,9 @@ function pasted(protocol: unknown): StudyContent | undefined {
 function asText(protocol: unknown): string {
   const { protocolBytes, protocolDepth } = settings.limits
   if (nestsDeeper(protocol, protocolDepth)) {
-    throw new StudyError(`The nesting is deeper than the limit of ${describeLimit(settings.limits, 'protocolDepth')}.`)
+    throw new StudyError(
+      `The nesting is deeper than the limit of ${describeLimit(settings.limits, 'protocolDepth')}.`
+    )
   }
   const indented = JSON.stringify(protocol, null, 2)
   return Buffer.byteLength(indented) <= protocolBytes ? indented : JSON.stringify(protocol)
@@ -70,10 +72,17 @@ async function store(content: StudyContent | undefined, input: StudyInput): Prom
   const files: Manifest = {}
   if (content) {
     const { file, text } = content.protocol
-    const { protocol, problems } = checkProtocol(text, { file, assets: new Set(), limits: settings.limits })
+    const { protocol, problems } = checkProtocol(text, {
+      file,
+      assets: new Set(),
+      limits: settings.limits,
+    })
     if (!protocol) {
       const errors = problems.filter(({ severity }) => severity === 'error')
-      throw new Refusal(422, errors.map((problem) => ({ message: describeProblem(problem), field: fieldOf(input) })))
+      throw new Refusal(
+        422,
+        errors.map((problem) => ({ message: describeProblem(problem), field: fieldOf(input) }))
+      )
     }
     files[PROTOCOL_FILE] = await storeBytes(`${text.trimEnd()}\n`)
   }
@@ -90,12 +99,15 @@ async function store(content: StudyContent | undefined, input: StudyInput): Prom
 
 /** Drawing the picture again also drops its metadata, such as where a photo was taken. */
 async function storeThumbnail(file: StudyFile): Promise<string> {
-  if (file.size > MOST_IMAGE_BYTES) throw new Refusal(413, [{ message: 'The picture can be at most 20 MB.', field: 'image' }])
+  if (file.size > MOST_IMAGE_BYTES)
+    throw new Refusal(413, [{ message: 'The picture can be at most 20 MB.', field: 'image' }])
   const { default: sharp } = await import('sharp')
   const original = await buffer(await file.open())
-  const draw = async (): Promise<Buffer> => sharp(original, { autoOrient: true }).resize(900, 600).webp().toBuffer()
+  const draw = async (): Promise<Buffer> =>
+    sharp(original, { autoOrient: true }).resize(900, 600).webp().toBuffer()
   const thumbnail = await draw().catch(() => null)
-  if (!thumbnail) throw invalid('The picture could not be read. Use a PNG, JPEG, WebP, GIF or SVG file.', 'image')
+  if (!thumbnail)
+    throw invalid('The picture could not be read. Use a PNG, JPEG, WebP, GIF or SVG file.', 'image')
   const { sha256 } = await storeBytes(thumbnail)
   return sha256
 }

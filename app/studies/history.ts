@@ -49,7 +49,9 @@ export function describeLogRow({ action, extra }: StudyLog): string {
     case 'created':
       return extra.cloned_from ? 'created the study as a clone' : 'created the study'
     case 'edited': {
-      const fields = (extra.fields as (keyof typeof FIELD_LABELS)[]).map((field) => FIELD_LABELS[field].split(',')[0].toLowerCase())
+      const fields = (extra.fields as (keyof typeof FIELD_LABELS)[]).map((field) =>
+        FIELD_LABELS[field].split(',')[0].toLowerCase()
+      )
       const changed = [...new Set([...fields, ...(extra.files as string[])])]
       return `changed ${changed.slice(0, 8).join(', ')}${changed.length > 8 ? ' and more' : ''}`
     }
@@ -69,7 +71,10 @@ export function describeLogRow({ action, extra }: StudyLog): string {
 }
 
 export async function previousState({ id, state }: Study): Promise<string | undefined> {
-  const rows = await StudyLog.query().where('study_id', id).whereIn('action', [state, 'deploy']).orderBy('id', 'desc')
+  const rows = await StudyLog.query()
+    .where('study_id', id)
+    .whereIn('action', [state, 'deploy'])
+    .orderBy('id', 'desc')
   const arrival = rows.find(({ extra }) => extra.to === state && extra.from !== state)
   return arrival && String(arrival.extra.from)
 }

@@ -12,7 +12,11 @@ export interface StudyFilter {
 }
 
 export function studyFilter(request: HttpRequest): StudyFilter {
-  return { text: queryText(request, 'q'), state: queryText(request, 'state'), lab: queryText(request, 'lab') }
+  return {
+    text: queryText(request, 'q'),
+    state: queryText(request, 'state'),
+    lab: queryText(request, 'lab'),
+  }
 }
 
 /** The studies that a researcher may see. Archived ones show only when asked for. */
@@ -25,7 +29,11 @@ export function readableStudies(user: User, { text, state, lab }: StudyFilter): 
   if (!state) query.whereNot('studies.state', 'archived')
   else if (state !== 'all') query.where('studies.state', state)
   if (lab) query.whereIn('studies.lab_id', Lab.query().select('id').where(byId(lab)))
-  return search(query, ['revisions.name', 'studies.preview_summary', 'studies.uuid', 'labs.name'], text)
+  return search(
+    query,
+    ['revisions.name', 'studies.preview_summary', 'studies.uuid', 'labs.name'],
+    text
+  )
 }
 
 /** The studies that are listed for families, as they were deployed. */
@@ -38,7 +46,9 @@ export function listedStudies(text: string, ageInDays?: number): StudyQuery {
   if (ageInDays !== undefined) {
     query
       .where('revisions.youngest_days', '<=', ageInDays)
-      .where((any) => any.whereNull('revisions.oldest_days').orWhere('revisions.oldest_days', '>=', ageInDays))
+      .where((any) =>
+        any.whereNull('revisions.oldest_days').orWhere('revisions.oldest_days', '>=', ageInDays)
+      )
   }
   return search(query, ['revisions.name', 'studies.preview_summary'], text)
 }

@@ -19,16 +19,27 @@ export async function changesToReview(study: Study): Promise<Comparison | null> 
   await base.load('lab')
 
   const [before, after] = [await protocolText(base), await protocolText(study.revision)]
-  const patch = structuredPatch(PROTOCOL_FILE, PROTOCOL_FILE, before, after, '', '', { timeout: DIFF_MS, context: 3 })
+  const patch = structuredPatch(PROTOCOL_FILE, PROTOCOL_FILE, before, after, '', '', {
+    timeout: DIFF_MS,
+    context: 3,
+  })
   return { base, ...changesBetween(base, study.revision), hunks: patch?.hunks ?? null }
 }
 
 async function baseOf(study: Study): Promise<Revision | null> {
   if (study.approved) return study.approved
-  const ruling = await StudyLog.query().where({ study_id: study.id, action: 'rejected' }).orderBy('id', 'desc').first()
+  const ruling = await StudyLog.query()
+    .where({ study_id: study.id, action: 'rejected' })
+    .orderBy('id', 'desc')
+    .first()
   return ruling && Revision.findBy({ studyId: study.id, hash: ruling.extra.revision })
 }
 
 export function lastSubmission(study: Study): Promise<StudyLog | null> {
-  return StudyLog.query().where('study_id', study.id).whereIn('action', ['submitted', 'amendment_submitted']).preload('user').orderBy('id', 'desc').first()
+  return StudyLog.query()
+    .where('study_id', study.id)
+    .whereIn('action', ['submitted', 'amendment_submitted'])
+    .preload('user')
+    .orderBy('id', 'desc')
+    .first()
 }

@@ -21,15 +21,31 @@ export interface RevisionContent {
 }
 
 /** Finds the study's revision with this content, or writes it. */
-export function revisionOf(study: Study, content: RevisionContent, trx: TransactionClientContract): Promise<Revision> {
+export function revisionOf(
+  study: Study,
+  content: RevisionContent,
+  trx: TransactionClientContract
+): Promise<Revision> {
   const { lab, image } = content
-  const details = Object.fromEntries(REVIEWED_FIELDS.map((field) => [field, content.details[field]])) as ReviewedDetails
-  const files = Object.fromEntries(Object.entries(content.files).sort(([a], [b]) => (a < b ? -1 : 1)))
+  const details = Object.fromEntries(
+    REVIEWED_FIELDS.map((field) => [field, content.details[field]])
+  ) as ReviewedDetails
+  const files = Object.fromEntries(
+    Object.entries(content.files).sort(([a], [b]) => (a < b ? -1 : 1))
+  )
   const hash = sha256(JSON.stringify({ details, lab: lab.uuid, files, image }))
   const { min, max } = ageRange(details)
   return Revision.firstOrCreate(
     { studyId: study.id, hash },
-    { labId: lab.id, details, files, image, name: details.name, youngestDays: min, oldestDays: max === Infinity ? null : max },
+    {
+      labId: lab.id,
+      details,
+      files,
+      image,
+      name: details.name,
+      youngestDays: min,
+      oldestDays: max === Infinity ? null : max,
+    },
     { client: trx }
   )
 }
@@ -44,10 +60,20 @@ const findings = new Recent<Findings>(200)
 
 export function checkRevision(revision: Revision): Promise<Findings> {
   return findings.get(revision.hash, async () => {
-    const options = { file: PROTOCOL_FILE, assets: new Set(Object.keys(revision.files)), limits: settings.limits }
+    const options = {
+      file: PROTOCOL_FILE,
+      assets: new Set(Object.keys(revision.files)),
+      limits: settings.limits,
+    }
     const { problems, hosts } = checkProtocol(await protocolText(revision), options)
     if (revision.details.criteria_expression) {
-      problems.push({ severity: 'warning', message: CRITERIA_NOT_APPLIED, file: null, line: null, path: null })
+      problems.push({
+        severity: 'warning',
+        message: CRITERIA_NOT_APPLIED,
+        file: null,
+        line: null,
+        path: null,
+      })
     }
     return { problems, hosts }
   })

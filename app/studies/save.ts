@@ -5,7 +5,12 @@ import { Refusal, conflict, invalid } from '#app/exceptions/refusal'
 import { revokeStudyRole } from '#app/permissions/team'
 import { byId } from '#app/site/lists'
 import { type Draft, type StudyInput, prepareDraft } from '#app/studies/draft'
-import { PROTOCOL_FILE, type RevisionContent, changesBetween, revisionOf } from '#app/studies/revisions'
+import {
+  PROTOCOL_FILE,
+  type RevisionContent,
+  changesBetween,
+  revisionOf,
+} from '#app/studies/revisions'
 import { STARTER_PROTOCOL } from '#app/studies/starter'
 import { amendmentAfterEdit } from '#app/workflow/transition'
 import Lab from '#models/lab'
@@ -22,7 +27,10 @@ const HASH_DIGITS = 6
 
 export async function createStudy(input: StudyInput, actor: User): Promise<Study> {
   const lab = await labToCreateIn(input.fields.lab, actor)
-  const draft = await prepareDraft({ ...input, fields: { protocol: STARTER_PROTOCOL, ...input.fields } })
+  const draft = await prepareDraft({
+    ...input,
+    fields: { protocol: STARTER_PROTOCOL, ...input.fields },
+  })
   const details = applyDetails(DEFAULT_DETAILS, draft)
   return insert({ details, lab, files: draft.files, image: draft.image ?? null }, actor, {})
 }
@@ -30,7 +38,12 @@ export async function createStudy(input: StudyInput, actor: User): Promise<Study
 /** A clone is a new draft, with its own hashed ids and none of the team, log or data. */
 export async function cloneStudy(source: Study, labId: unknown, actor: User): Promise<Study> {
   const lab = await labToCreateIn(labId ?? source.labId, actor)
-  const details = { ...source.details, name: `Copy of ${source.name}`.slice(0, 255), public: false, shared_preview: false }
+  const details = {
+    ...source.details,
+    name: `Copy of ${source.name}`.slice(0, 255),
+    public: false,
+    shared_preview: false,
+  }
   const { files, image } = source.revision
   return insert({ details, lab, files, image }, actor, { cloned_from: source.uuid })
 }
@@ -43,7 +56,9 @@ export async function updateStudy(current: Study, input: StudyInput, actor: User
   await Study.locked(current.id, async (study, trx) => {
     const { revision: before, unreviewed } = study
     if (input.fields.base_revision && input.fields.base_revision !== before.hash) {
-      throw conflict('Someone else has saved the study since you opened it. Check their changes in the history; saving again replaces them.')
+      throw conflict(
+        'Someone else has saved the study since you opened it. Check their changes in the history; saving again replaces them.'
+      )
     }
     const details = applyDetails(study.details, draft)
     const files = draft.whole ? draft.files : { ...before.files, ...draft.files }
@@ -51,7 +66,9 @@ export async function updateStudy(current: Study, input: StudyInput, actor: User
     const after = await revisionOf(study, { details, lab: newLab ?? study.lab, files, image }, trx)
 
     const changes = changesBetween(before, after)
-    changes.fields.push(...UNREVIEWED_FIELDS.filter((field) => details[field] !== unreviewed[field]))
+    changes.fields.push(
+      ...UNREVIEWED_FIELDS.filter((field) => details[field] !== unreviewed[field])
+    )
     if (!changes.fields.length && !changes.files.length) return
 
     study.unreviewed = details
@@ -71,11 +88,20 @@ export async function updateStudy(current: Study, input: StudyInput, actor: User
   return current.fresh()
 }
 
-async function insert(content: RevisionContent & { details: Details }, actor: User, extra: JsonObject): Promise<Study> {
+async function insert(
+  content: RevisionContent & { details: Details },
+  actor: User,
+  extra: JsonObject
+): Promise<Study> {
   if (!content.files[PROTOCOL_FILE]) throw invalid('A study needs a protocol.', 'protocol')
   const created = await db.transaction(async (client) => {
     const study = new Study().useTransaction(client)
-    study.merge({ labId: content.lab.id, state: 'created', salt: randomUUID(), hashDigits: HASH_DIGITS })
+    study.merge({
+      labId: content.lab.id,
+      state: 'created',
+      salt: randomUUID(),
+      hashDigits: HASH_DIGITS,
+    })
     study.unreviewed = content.details
     await study.save()
     const revision = await revisionOf(study, content, client)
@@ -114,9 +140,17 @@ async function labToMoveTo(study: Study, id: unknown, actor: User): Promise<Lab 
 }
 
 /** Those who are not in the new lab lose their roles. */
-async function move(study: Study, lab: Lab, actor: User, trx: TransactionClientContract): Promise<void> {
+async function move(
+  study: Study,
+  lab: Lab,
+  actor: User,
+  trx: TransactionClientContract
+): Promise<void> {
   study.labId = lab.id
   const members = LabGrant.query().select('user_id').where('lab_id', lab.id)
-  const outsiders = await StudyGrant.query({ client: trx }).where('study_id', study.id).whereNotIn('user_id', members).preload('user')
+  const outsiders = await StudyGrant.query({ client: trx })
+    .where('study_id', study.id)
+    .whereNotIn('user_id', members)
+    .preload('user')
   for (const { user } of outsiders) await revokeStudyRole(study, user, actor, trx)
 }

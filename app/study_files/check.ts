@@ -21,7 +21,11 @@ export async function checkStudy(path: string, limits: Limits): Promise<CheckedS
     using opened = await openStudy(path, limits)
     const content = await readStudy(opened, limits)
     const assets = new Set(content.files?.keys())
-    const checked = checkProtocol(content.protocol.text, { file: content.protocol.file, assets, limits })
+    const checked = checkProtocol(content.protocol.text, {
+      file: content.protocol.file,
+      assets,
+      limits,
+    })
     const { details, problems } = checkDetails(content)
     return { protocol: checked.protocol, details, problems: [...problems, ...checked.problems] }
   } catch (error) {
@@ -35,7 +39,10 @@ export function asProblem({ message, place }: StudyError): Problem {
   return { severity: 'error', message, file: place.file ?? null, line: place.line ?? null, path }
 }
 
-function checkDetails({ details: written }: StudyContent): { details: Details; problems: Problem[] } {
+function checkDetails({ details: written }: StudyContent): {
+  details: Details
+  problems: Problem[]
+} {
   if (!written) return { details: DEFAULT_DETAILS, problems: [] }
   const { file, fields, source } = written
   const at = (severity: Problem['severity'], path: string, message: string): Problem => ({
@@ -54,8 +61,10 @@ function checkDetails({ details: written }: StudyContent): { details: Details; p
       .filter((field) => !known.includes(field))
       .map((field) => at('warning', field, `"${field}" is not used.${didYouMean(field, known)}`)),
   ]
-  if (details.criteria_expression) problems.push(at('warning', 'criteria_expression', CRITERIA_NOT_APPLIED))
+  if (details.criteria_expression)
+    problems.push(at('warning', 'criteria_expression', CRITERIA_NOT_APPLIED))
   return { details, problems }
 }
 
-export const CRITERIA_NOT_APPLIED = 'The criteria expression is stored, but eligibility is judged by age alone.'
+export const CRITERIA_NOT_APPLIED =
+  'The criteria expression is stored, but eligibility is judged by age alone.'

@@ -25,10 +25,15 @@ export class Listing {
   constructor(private limits: Limits) {}
 
   add(name: string, file: StudyFile): void {
-    const path = name.normalize('NFC').replaceAll('\\', '/').replace(/^(\.\/)+/, '')
+    const path = name
+      .normalize('NFC')
+      .replaceAll('\\', '/')
+      .replace(/^(\.\/)+/, '')
     const steps = path.split('/')
     if (steps.some((step) => step === '..' || !step) || /^[a-z]:\/|\p{Cc}/iu.test(path)) {
-      throw new StudyError(`The name ${JSON.stringify(name)} does not stay inside the study's folder.`)
+      throw new StudyError(
+        `The name ${JSON.stringify(name)} does not stay inside the study's folder.`
+      )
     }
     if (isLitter(path)) return
     if (path.length > 700 || steps.some((step) => Buffer.byteLength(step) > 255)) {
@@ -38,8 +43,10 @@ export class Listing {
 
     this.#files.set(path, file)
     this.#bytes += file.size
-    if (this.#files.size > this.limits.studyFiles) throw this.#over('studyFiles', 'There are more files')
-    if (this.#bytes > this.limits.studyBytes) throw this.#over('studyBytes', 'Unpacked, the files are larger')
+    if (this.#files.size > this.limits.studyFiles)
+      throw this.#over('studyFiles', 'There are more files')
+    if (this.#bytes > this.limits.studyBytes)
+      throw this.#over('studyBytes', 'Unpacked, the files are larger')
   }
 
   /** The files, out of any folders that wrap them all, as zipping a folder leaves them. */
@@ -54,6 +61,8 @@ export class Listing {
   }
 
   #over(limit: keyof Limits, what: string): StudyError {
-    return new StudyError(`${what} than the limit of ${describeLimit(this.limits, limit)}.`, { tooLarge: true })
+    return new StudyError(`${what} than the limit of ${describeLimit(this.limits, limit)}.`, {
+      tooLarge: true,
+    })
   }
 }

@@ -13,7 +13,11 @@ export interface OpenedStudy extends Disposable {
 }
 
 /** Opens a folder, a zip of one, or a single file. `name` is what to call an upload. */
-export async function openStudy(path: string, limits: Limits, name = basename(path)): Promise<OpenedStudy> {
+export async function openStudy(
+  path: string,
+  limits: Limits,
+  name = basename(path)
+): Promise<OpenedStudy> {
   const info = await stat(path).catch(() => null)
   if (!info) throw new StudyError('There is no such file or folder.', { file: path })
 
@@ -39,7 +43,8 @@ async function listFolder(root: string, folder: string, listing: Listing): Promi
     const path = folder + name
     if (isLitter(path)) continue
     const info = await stat(join(root, path)).catch(() => null)
-    if (!info) throw new StudyError('This is a link that leads nowhere, or in a circle.', { file: path })
+    if (!info)
+      throw new StudyError('This is a link that leads nowhere, or in a circle.', { file: path })
     if (info.isDirectory()) await listFolder(root, `${path}/`, listing)
     else if (info.isFile()) listing.add(path, onDisk(join(root, path), info.size))
   }

@@ -25,7 +25,10 @@ export interface StudyContent {
 const KEPT = /^(assets\/|frames\/|(server|simulate)\.[jt]s$)/i
 const MOST_CANDIDATES = 100
 
-export async function readStudy({ files, single }: OpenedStudy, limits: Limits): Promise<StudyContent> {
+export async function readStudy(
+  { files, single }: OpenedStudy,
+  limits: Limits
+): Promise<StudyContent> {
   if (single) return { protocol: await readText(...[...files][0], limits) }
 
   const top = [...files].filter(([path]) => !path.includes('/') && !KEPT.test(path))
@@ -56,7 +59,9 @@ export async function readStudy({ files, single }: OpenedStudy, limits: Limits):
     protocol: protocols[0],
     details,
     image: details && imageOf(details, files),
-    files: new Map(kept.map(([path, file]) => [path.replace(KEPT, (start) => start.toLowerCase()), file])),
+    files: new Map(
+      kept.map(([path, file]) => [path.replace(KEPT, (start) => start.toLowerCase()), file])
+    ),
   }
 }
 
@@ -88,18 +93,28 @@ function looksLikeDetails(text: string): boolean {
   return /^\s*[{/]/.test(text) && /"(short_description|contact_info|min_age_years)"\s*:/.test(text)
 }
 
-function readDetails({ file, text }: TextFile, limits: Limits): NonNullable<StudyContent['details']> {
+function readDetails(
+  { file, text }: TextFile,
+  limits: Limits
+): NonNullable<StudyContent['details']> {
   try {
     const source = new JsonSource(text, limits)
-    if (!isObject(source.value)) throw new StudyError('The details have to be an object, in braces.')
+    if (!isObject(source.value))
+      throw new StudyError('The details have to be an object, in braces.')
     return { file, fields: source.value, source }
   } catch (error) {
-    throw error instanceof StudyError ? new StudyError(error.message, { ...error.place, file }) : error
+    throw error instanceof StudyError
+      ? new StudyError(error.message, { ...error.place, file })
+      : error
   }
 }
 
-function imageOf({ file, fields, source }: NonNullable<StudyContent['details']>, files: StudyFiles): StudyFile | undefined {
-  if (typeof fields.image !== 'string' || !fields.image || fields.image.includes('://')) return undefined
+function imageOf(
+  { file, fields, source }: NonNullable<StudyContent['details']>,
+  files: StudyFiles
+): StudyFile | undefined {
+  if (typeof fields.image !== 'string' || !fields.image || fields.image.includes('://'))
+    return undefined
   const wanted = fields.image.normalize('NFC').replace(/^\.\//, '').toLowerCase()
   const found = [...files].find(([path]) => path.toLowerCase() === wanted)
   if (found) return found[1]

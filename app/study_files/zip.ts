@@ -10,9 +10,11 @@ const SYMBOLIC_LINK = 0o120000
 /** Adds a zip's files to the listing, unread. Close the result when they have been read. */
 export async function listZip(path: string, listing: Listing): Promise<ZipFile> {
   const options = { lazyEntries: true, autoClose: false, decodeStrings: false }
-  const zip = await promisify<string, Options, ZipFile>(yauzl.open)(path, options).catch((error) => {
-    throw damaged(error)
-  })
+  const zip = await promisify<string, Options, ZipFile>(yauzl.open)(path, options).catch(
+    (error) => {
+      throw damaged(error)
+    }
+  )
 
   return new Promise<ZipFile>((resolve, reject) => {
     zip.on('end', () => resolve(zip)).on('error', (error) => reject(damaged(error)))
@@ -34,11 +36,13 @@ export async function listZip(path: string, listing: Listing): Promise<ZipFile> 
 function addEntry(zip: ZipFile, entry: Entry, listing: Listing): void {
   const file = nameOf(entry)
   if (/[\\/]$/.test(file)) return
-  if (entry.isEncrypted()) throw new StudyError('The zip has a password. Save it without one.', { file })
+  if (entry.isEncrypted())
+    throw new StudyError('The zip has a password. Save it without one.', { file })
   if (((entry.externalFileAttributes >>> 16) & 0o170000) === SYMBOLIC_LINK) {
     throw new StudyError('This is a link. Put the file itself in the zip.', { file })
   }
-  const open = async (): Promise<Readable> => Readable.from(checkedContent(zip, entry, file), { objectMode: false })
+  const open = async (): Promise<Readable> =>
+    Readable.from(checkedContent(zip, entry, file), { objectMode: false })
   listing.add(file, { size: entry.uncompressedSize, open })
 }
 
@@ -62,7 +66,12 @@ function nameOf(entry: Entry): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(entry.fileNameRaw)
   } catch {
-    return yauzl.getFileNameLowLevel(entry.generalPurposeBitFlag, entry.fileNameRaw, entry.extraFields, false)
+    return yauzl.getFileNameLowLevel(
+      entry.generalPurposeBitFlag,
+      entry.fileNameRaw,
+      entry.extraFields,
+      false
+    )
   }
 }
 

@@ -6,11 +6,17 @@ import { email, oneOf, requiredText, text, ticked, whole } from '#validators/fie
 const password = vine.string().minLength(10).maxLength(1000)
 
 export const signUpValidator = vine.create({ name: requiredText(200), email: email(), password })
-export const signInValidator = vine.create({ email: requiredText(254), password: vine.string().maxLength(1000) })
+export const signInValidator = vine.create({
+  email: requiredText(254),
+  password: vine.string().maxLength(1000),
+})
 export const emailValidator = vine.create({ email: email() })
 export const nameValidator = vine.create({ name: requiredText(200) })
 export const newPasswordValidator = vine.create({ password })
-export const changePasswordValidator = vine.create({ current_password: vine.string().maxLength(1000), password })
+export const changePasswordValidator = vine.create({
+  current_password: vine.string().maxLength(1000),
+  password,
+})
 
 export const profileValidator = vine.create({
   given_name: requiredText(200),

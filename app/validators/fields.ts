@@ -1,7 +1,9 @@
 import vine, { type VineEnum, type VineNumber, type VineString } from '@vinejs/vine'
 
 function tidy(value: unknown): unknown {
-  return typeof value === 'string' ? value.replaceAll('\0', '').replace(/\r\n?/g, '\n').toWellFormed().trim() : value
+  return typeof value === 'string'
+    ? value.replaceAll('\0', '').replace(/\r\n?/g, '\n').toWellFormed().trim()
+    : value
 }
 
 export function text(max: number): VineString {
@@ -35,6 +37,8 @@ export function ticked(value: unknown): unknown {
 }
 
 /** Text that may be empty, and otherwise has to match. */
-export const emptyOr = vine.createRule((value, { pattern, message }: { pattern: RegExp; message: string }, field) => {
-  if (value && !pattern.test(String(value))) field.report(message, 'format', field)
-})
+export const emptyOr = vine.createRule(
+  (value, { pattern, message }: { pattern: RegExp; message: string }, field) => {
+    if (value && !pattern.test(String(value))) field.report(message, 'format', field)
+  }
+)

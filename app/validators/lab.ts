@@ -6,10 +6,17 @@ const details = {
   institution: text(255).optional(),
   principal_investigator_name: text(255).optional(),
   contact_email: text(254)
-    .use(emptyOr({ pattern: /^[^\s@]+@[^\s@]+$/, message: 'Enter an e-mail address, such as lab@example.org.' }))
+    .use(
+      emptyOr({
+        pattern: /^[^\s@]+@[^\s@]+$/,
+        message: 'Enter an e-mail address, such as lab@example.org.',
+      })
+    )
     .optional(),
   lab_website: text(2000)
-    .use(emptyOr({ pattern: /^https?:\/\/\S+$/i, message: 'The website has to start with https://.' }))
+    .use(
+      emptyOr({ pattern: /^https?:\/\/\S+$/i, message: 'The website has to start with https://.' })
+    )
     .optional(),
   description: text(5000).optional(),
 }

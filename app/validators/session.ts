@@ -5,7 +5,10 @@ import { queryText } from '#app/site/lists'
 import { RULINGS } from '#models/consent_ruling'
 import { requiredText, text, whole } from '#validators/fields'
 
-export const rulingValidator = vine.create({ ruling: vine.enum(RULINGS), comment: text(5000).optional() })
+export const rulingValidator = vine.create({
+  ruling: vine.enum(RULINGS),
+  comment: text(5000).optional(),
+})
 
 export const startValidator = vine.create({
   ticket: text(100).optional(),
@@ -21,7 +24,11 @@ export const recordingValidator = vine.create({
 export const finishValidator = vine.create({ chunks: whole(0, 1e9) })
 
 /** A query parameter that is one of a list, and by default its first. */
-export function queryChoice<T extends string>(request: HttpRequest, name: string, choices: readonly T[]): T {
+export function queryChoice<T extends string>(
+  request: HttpRequest,
+  name: string,
+  choices: readonly T[]
+): T {
   const value = queryText(request, name) || choices[0]
   const choice = choices.find((item) => item === value)
   if (!choice) throw invalid(`The ${name} has to be one of: ${choices.join(', ')}.`, name)

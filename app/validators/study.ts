@@ -39,7 +39,13 @@ export function studyInput(request: HttpRequest, fields: JsonObject = request.bo
   if (!isObject(fields)) throw invalid('The body has to be an object.')
   const [upload, image] = ['upload', 'image'].map((name) => {
     const file = request.file(name)
-    return file?.tmpPath && file.clientName ? { path: file.tmpPath, name: file.clientName, size: file.size } : undefined
+    return file?.tmpPath && file.clientName
+      ? { path: file.tmpPath, name: file.clientName, size: file.size }
+      : undefined
   })
-  return { fields, upload, image: image ? onDisk(image.path, image.size) : fields.image === null ? null : undefined }
+  return {
+    fields,
+    upload,
+    image: image ? onDisk(image.path, image.size) : fields.image === null ? null : undefined,
+  }
 }

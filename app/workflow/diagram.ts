@@ -18,14 +18,27 @@ const STYLE = `
   node [shape=box, style="rounded,filled", fillcolor="#f1f3f6", color="#8792a2", fontname="Helvetica", fontsize=12, height=0.4];
   edge [color="#8792a2", fontcolor="#3d4654", fontname="Helvetica", fontsize=10, arrowsize=0.7];`
 
-export async function drawWorkflow(format: DiagramFormat, options: DiagramOptions = {}): Promise<string | Buffer> {
+export async function drawWorkflow(
+  format: DiagramFormat,
+  options: DiagramOptions = {}
+): Promise<string | Buffer> {
   const graph = workflowGraph(options)
   if (format === 'json') {
-    const transitions = graph.transitions.map(({ label, from, to }) => ({ name: label.trim(), from, to }))
-    return JSON.stringify({ states: graph.states, transitions, state: options.state ?? null }, null, 2)
+    const transitions = graph.transitions.map(({ label, from, to }) => ({
+      name: label.trim(),
+      from,
+      to,
+    }))
+    return JSON.stringify(
+      { states: graph.states, transitions, state: options.state ?? null },
+      null,
+      2
+    )
   }
 
-  const current = options.state ? `\n  "${options.state}" [fillcolor="#2f4fc4", color="#2f4fc4", fontcolor="white"];` : ''
+  const current = options.state
+    ? `\n  "${options.state}" [fillcolor="#2f4fc4", color="#2f4fc4", fontcolor="white"];`
+    : ''
   const dot = visualize.dotify(graph).replace('{', `{${STYLE}${current}`)
   if (format === 'dot') return dot
 
@@ -42,7 +55,9 @@ function workflowGraph({ state, around, previous }: DiagramOptions): Graph {
   const graph = visualize.dotcfg(machine, { name: 'workflow', orientation: 'horizontal' })
   if (!around || !state) return graph
 
-  const transitions = graph.transitions.filter(({ from, to }) => from === state || (from === previous && to === state))
+  const transitions = graph.transitions.filter(
+    ({ from, to }) => from === state || (from === previous && to === state)
+  )
   const states = new Set([state, ...transitions.flatMap(({ from, to }) => [from, to])])
   return { ...graph, states: [...states], transitions }
 }

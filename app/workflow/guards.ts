@@ -6,11 +6,15 @@ import { settings } from '#start/settings'
 
 const GUARDS: Record<Guard, (study: Study, actor: User) => Refusal | false> = {
   lab_approved: ({ lab }) =>
-    !lab.approved && conflict(`The lab "${lab.name}" has not been approved yet. A site admin can approve it.`),
+    !lab.approved &&
+    conflict(`The lab "${lab.name}" has not been approved yet. A site admin can approve it.`),
   deployed: ({ liveRevisionId }) =>
-    !liveRevisionId && conflict('The approved revision has not been deployed. Deploy it, which also opens it.'),
+    !liveRevisionId &&
+    conflict('The approved revision has not been deployed. Deploy it, which also opens it.'),
   someone_else_submitted: ({ submitterId }, actor) =>
-    !settings.allowSelfReview && submitterId === actor.id && forbidden('You submitted this, so another reviewer has to approve it.'),
+    !settings.allowSelfReview &&
+    submitterId === actor.id &&
+    forbidden('You submitted this, so another reviewer has to approve it.'),
 }
 
 /** Why the actor cannot go on, if one of the guards stops them. */

@@ -21,8 +21,15 @@ export interface Step {
 /** The steps that move a study towards its participants, the most pressing first. */
 const FORWARD = ['deploy', 'approve', 'submit', 'resubmit', 'activate']
 
-export function stepsOf(study: Study, user: User, held: Permissions): { next?: Step; others: Step[] } {
-  const judge = (permission: StudyPermission, refusal?: Error): Pick<Step, 'permitted' | 'blocked'> => ({
+export function stepsOf(
+  study: Study,
+  user: User,
+  held: Permissions
+): { next?: Step; others: Step[] } {
+  const judge = (
+    permission: StudyPermission,
+    refusal?: Error
+  ): Pick<Step, 'permitted' | 'blocked'> => ({
     permitted: held.has(permission),
     blocked: refusal?.message ?? (held.has(permission) ? null : whoCan(permission)),
   })
@@ -33,12 +40,23 @@ export function stepsOf(study: Study, user: User, held: Permissions): { next?: S
       .filter(({ name }) => name !== 'activate' || study.liveRevisionId)
       .map(({ name, label, permission, guards }) => {
         const locked = study.building && name !== 'pause' ? buildUnderWay(study) : undefined
-        return { subject, name, label, ...judge(permission, locked ?? obstacle(guards, study, user)) }
+        return {
+          subject,
+          name,
+          label,
+          ...judge(permission, locked ?? obstacle(guards, study, user)),
+        }
       })
   )
   if (DEPLOYABLE.includes(study.state) && study.liveRevisionId !== study.approvedRevisionId) {
-    const label = study.state === 'active' ? 'Deploy the amendment' : 'Deploy and open to participants'
-    steps.push({ subject: 'build', name: 'deploy', label, ...judge('change_status', deployObstacle(study, user)) })
+    const label =
+      study.state === 'active' ? 'Deploy the amendment' : 'Deploy and open to participants'
+    steps.push({
+      subject: 'build',
+      name: 'deploy',
+      label,
+      ...judge('change_status', deployObstacle(study, user)),
+    })
   }
 
   const next = FORWARD.flatMap((name) => steps.filter((step) => step.name === name)).at(0)
@@ -46,6 +64,7 @@ export function stepsOf(study: Study, user: User, held: Permissions): { next?: S
 }
 
 function whoCan(permission: StudyPermission): string {
-  if (permission === 'review_study') return "A site admin reviews it. The study's admins get a mail with the decision."
+  if (permission === 'review_study')
+    return "A site admin reviews it. The study's admins get a mail with the decision."
   return `This needs the permission "${PERMISSIONS[permission]}". The Team page shows who has it.`
 }

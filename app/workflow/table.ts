@@ -87,7 +87,8 @@ export const TRANSITIONS: Transition<State>[] = [
     label: 'Pause',
     permission: 'change_status',
     tells: ['team', 'reviewers'],
-    consequence: 'No new session starts until you open the study again. Those under way can finish.',
+    consequence:
+      'No new session starts until you open the study again. Those under way can finish.',
   },
   {
     name: 'deactivate',
@@ -114,8 +115,18 @@ export const AMENDABLE: State[] = ['approved', 'active', 'paused', 'deactivated'
 export const DEPLOYABLE: State[] = ['approved', 'active', 'paused']
 
 export const AMENDMENT_TRANSITIONS: Transition<AmendmentState | 'discarded'>[] = [
-  { ...submission, name: 'submit', from: ['created', 'rejected', 'retracted'], label: 'Submit the amendment' },
-  { ...submission, name: 'resubmit', from: ['rejected', 'retracted'], label: 'Submit the amendment' },
+  {
+    ...submission,
+    name: 'submit',
+    from: ['created', 'rejected', 'retracted'],
+    label: 'Submit the amendment',
+  },
+  {
+    ...submission,
+    name: 'resubmit',
+    from: ['rejected', 'retracted'],
+    label: 'Submit the amendment',
+  },
   { ...approval, label: 'Approve the amendment' },
   { ...retraction, label: 'Take the amendment back' },
   {

@@ -6,7 +6,14 @@ import { permissionsOf, siteHolders } from '#app/permissions/permits'
 import { studyAdmins } from '#app/permissions/team'
 import { buildUnderWay, obstacle } from '#app/workflow/guards'
 import { movesFrom } from '#app/workflow/machine'
-import { AMENDABLE, AMENDMENT_TRANSITIONS, type AmendmentState, type State, TRANSITIONS, type Transition } from '#app/workflow/table'
+import {
+  AMENDABLE,
+  AMENDMENT_TRANSITIONS,
+  type AmendmentState,
+  type State,
+  TRANSITIONS,
+  type Transition,
+} from '#app/workflow/table'
 import Build from '#models/build'
 import Revision from '#models/revision'
 import Study from '#models/study'
@@ -17,7 +24,10 @@ import type { JsonObject } from '#protocol/json'
 
 export type Subject = 'study' | 'amendment'
 
-export const TABLES: Record<Subject, Transition[]> = { study: TRANSITIONS, amendment: AMENDMENT_TRANSITIONS }
+export const TABLES: Record<Subject, Transition[]> = {
+  study: TRANSITIONS,
+  amendment: AMENDMENT_TRANSITIONS,
+}
 
 export interface Move {
   name: string
@@ -41,7 +51,12 @@ export function findTransition(subject: Subject, name: string): Transition {
 }
 
 /** Locks, checks, writes the state and its log row, and queues the mail, in one transaction. */
-export function transition({ id }: Study, subject: Subject, move: Move, actor: User): Promise<void> {
+export function transition(
+  { id }: Study,
+  subject: Subject,
+  move: Move,
+  actor: User
+): Promise<void> {
   const row = findTransition(subject, move.name)
   return Study.locked(id, async (study, trx) => {
     await authorize(actor, row.permission, study)
@@ -51,9 +66,15 @@ export function transition({ id }: Study, subject: Subject, move: Move, actor: U
     const { comment = '', declarations } = move
     const from = subject === 'study' ? study.state : study.amendmentState
     if (row.to === 'submitted') {
-      study.merge({ submittedRevisionId: study.revisionId, submitterId: actor.id, submittedAt: new Date().toISOString() })
+      study.merge({
+        submittedRevisionId: study.revisionId,
+        submitterId: actor.id,
+        submittedAt: new Date().toISOString(),
+      })
     }
-    await (subject === 'study' ? moveStudy(study, row.to as State, trx) : moveAmendment(study, row.to, trx))
+    await (subject === 'study'
+      ? moveStudy(study, row.to as State, trx)
+      : moveAmendment(study, row.to, trx))
     await study.save()
 
     await StudyLog.write(trx, study, actor, subject === 'study' ? row.to : `amendment_${row.to}`, {
@@ -78,7 +99,9 @@ function check(study: Study, subject: Subject, row: Transition, actor: User): vo
   const possible = movesFrom(state, TABLES[subject])
   if (!possible.includes(row)) {
     const names = possible.map(({ name }) => name).join(', ') || 'nothing'
-    throw conflict(`The ${subject} is ${state}, so "${row.name}" is not possible. Possible now: ${names}.`)
+    throw conflict(
+      `The ${subject} is ${state}, so "${row.name}" is not possible. Possible now: ${names}.`
+    )
   }
   const refusal = obstacle(row.guards, study, actor)
   if (refusal) throw refusal
@@ -86,7 +109,9 @@ function check(study: Study, subject: Subject, row: Transition, actor: User): vo
 
 /** Nobody approves what they have not seen. */
 function checkRevision(study: Study, seen?: string): void {
-  const current = seen ? seen === study.revision.hash : study.submittedRevisionId === study.revisionId
+  const current = seen
+    ? seen === study.revision.hash
+    : study.submittedRevisionId === study.revisionId
   if (current) return
   const message = `The study has changed since ${seen ? 'that revision' : 'it was submitted'}. Review the newest revision, ${study.revision.hash}, and approve that.`
   throw conflict(message, 'revision')
@@ -102,17 +127,26 @@ async function moveStudy(study: Study, to: State, trx: TransactionClientContract
     if (study.liveRevisionId !== study.revisionId) study.liveRevisionId = null
   }
   if (to === 'paused' && study.building === 'deploy') {
-    await Build.query({ client: trx }).where('study_id', study.id).whereNull('finished_at').update({ keep_paused: true })
+    await Build.query({ client: trx })
+      .where('study_id', study.id)
+      .whereNull('finished_at')
+      .update({ keep_paused: true })
   }
 }
 
-async function moveAmendment(study: Study, to: string, trx: TransactionClientContract): Promise<void> {
+async function moveAmendment(
+  study: Study,
+  to: string,
+  trx: TransactionClientContract
+): Promise<void> {
   if (to === 'approved') study.approvedRevisionId = study.revisionId
   if (to !== 'discarded') return void (study.amendmentState = to as AmendmentState)
 
   const approved = await Revision.findOrFail(study.approvedRevisionId, { client: trx })
   if (approved.labId !== study.labId) {
-    throw conflict('This amendment moved the study to another lab. Move it back before you discard the rest.')
+    throw conflict(
+      'This amendment moved the study to another lab. Move it back before you discard the rest.'
+    )
   }
   study.revisionId = approved.id
   study.amendmentState = amendmentAfterEdit(study)
@@ -122,11 +156,16 @@ async function moveAmendment(study: Study, to: string, trx: TransactionClientCon
 export function amendmentAfterEdit(study: Study): AmendmentState | null {
   const { state, amendmentState, revisionId, approvedRevisionId, liveRevisionId } = study
   if (!AMENDABLE.includes(state)) return null
-  if (revisionId === approvedRevisionId) return liveRevisionId && liveRevisionId !== revisionId ? 'approved' : null
+  if (revisionId === approvedRevisionId)
+    return liveRevisionId && liveRevisionId !== revisionId ? 'approved' : null
   return !amendmentState || amendmentState === 'approved' ? 'created' : amendmentState
 }
 
-export async function audienceOf(study: Study, tells: Transition['tells'], trx: TransactionClientContract): Promise<User[]> {
+export async function audienceOf(
+  study: Study,
+  tells: Transition['tells'],
+  trx: TransactionClientContract
+): Promise<User[]> {
   return [
     ...(tells.includes('team') ? await studyAdmins(study, trx) : []),
     ...(tells.includes('team') ? await submitterOnTeam(study, trx) : []),

@@ -69,7 +69,12 @@ export default class extends BaseSchema {
 
     this.schema.createTable('consent_rulings', (table) => {
       table.increments('id')
-      table.integer('session_id').notNullable().references('sessions.id').onDelete('CASCADE').index()
+      table
+        .integer('session_id')
+        .notNullable()
+        .references('sessions.id')
+        .onDelete('CASCADE')
+        .index()
       table.integer('user_id').notNullable().references('users.id')
       table.string('ruling').notNullable()
       table.text('comment').notNullable()

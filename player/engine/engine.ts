@@ -31,7 +31,9 @@ export class Engine {
     this.run = new Run(connection.briefing.context, pageScripts, connection.events)
     this.recordings = new Recordings(connection, this.camera)
     this.camera.lost.listen(() => this.note('cameraLost', { frame: this.frame?.id }))
-    fullscreen.changed.listen(() => this.frame?.event(fullscreen.active ? 'enteredFullscreen' : 'leftFullscreen'))
+    fullscreen.changed.listen(() =>
+      this.frame?.event(fullscreen.active ? 'enteredFullscreen' : 'leftFullscreen')
+    )
     addEventListener('beforeunload', (event) => this.#beforeUnload(event))
   }
 
@@ -56,7 +58,7 @@ export class Engine {
         this.note('resumeSession')
         this.recordings.resumeSession(run.log)
       }
-      for (let visit; (visit = this.save(() => run.enter())); ) await this.#present(visit)
+      for (let visit; (visit = this.save(() => run.enter()));) await this.#present(visit)
     } catch (error) {
       return this.#stall(error)
     }
@@ -80,13 +82,23 @@ export class Engine {
     const definition = FRAMES.get(visit.frame.kind)
     if (!definition) throw new Error(`This player has no frame of the kind "${visit.frame.kind}".`)
     const View = await loadView(definition.kind)
-    const frame = new Frame(this, { ...visit, frame: { ...visit.frame, ...(await fetchValues(visit)) } }, definition)
-    const { displayFullscreen, displayFullscreenOverride, startSessionRecording, endSessionRecording } = frame.parameters
+    const frame = new Frame(
+      this,
+      { ...visit, frame: { ...visit.frame, ...(await fetchValues(visit)) } },
+      definition
+    )
+    const {
+      displayFullscreen,
+      displayFullscreenOverride,
+      startSessionRecording,
+      endSessionRecording,
+    } = frame.parameters
 
     if (displayFullscreen || displayFullscreenOverride) fullscreen.enter()
     else fullscreen.leave()
     if (frame.type === 'EXIT') await this.recordings.stopAll()
-    else if (startSessionRecording || this.recordings.sessionWanted) await frame.startSessionRecording()
+    else if (startSessionRecording || this.recordings.sessionWanted)
+      await frame.startSessionRecording()
 
     this.#show({ name: 'frame', frame, View })
     await frame.left
@@ -115,7 +127,11 @@ export class Engine {
 
   #beforeUnload(event: Event): void {
     if (this.#leaving) return
-    if (this.canExitEarly) this.note('exitEarly', { exitType: 'browserNavigationAttempt', lastPageSeen: this.run.log.position })
+    if (this.canExitEarly)
+      this.note('exitEarly', {
+        exitType: 'browserNavigationAttempt',
+        lastPageSeen: this.run.log.position,
+      })
     if (this.canExitEarly || this.connection.outbox.pending) event.preventDefault()
   }
 
@@ -131,8 +147,11 @@ async function fetchValues({ frame }: Visit): Promise<JsonObject> {
   const values: JsonObject = {}
   for (const { key, url, json } of remoteValues(frame)) {
     const reply = await fetch(url).catch(() => null)
-    const value = reply?.ok ? await (json ? reply.json() : reply.text()).catch(() => undefined) : undefined
-    if (value === undefined) throw new Error(`"${key}" of the frame "${frame.id}" could not be loaded from ${url}.`)
+    const value = reply?.ok
+      ? await (json ? reply.json() : reply.text()).catch(() => undefined)
+      : undefined
+    if (value === undefined)
+      throw new Error(`"${key}" of the frame "${frame.id}" could not be loaded from ${url}.`)
     values[key] = value
   }
   return values

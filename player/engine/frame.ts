@@ -1,5 +1,10 @@
 import { Assets } from '#protocol/frames/assets'
-import { type DataOf, type FrameDefinition, type ParametersOf, readParameters } from '#protocol/frames/frame'
+import {
+  type DataOf,
+  type FrameDefinition,
+  type ParametersOf,
+  readParameters,
+} from '#protocol/frames/frame'
 import type { CommonParameters } from '#protocol/frames/parameters'
 import type { JsonObject } from '#protocol/json'
 import type { FrameType, Visit } from '#protocol/run'
@@ -100,7 +105,9 @@ export class Frame<Parameters extends CommonParameters = CommonParameters, Data 
 
   /** After a pause: 0 shows this frame afresh, and 1 skips it. */
   resume(offset: number): void {
-    this.#go('resumeStudy', () => this.engine.run.step(this.visit, this.type, this.#saved(), offset))
+    this.#go('resumeStudy', () =>
+      this.engine.run.step(this.visit, this.type, this.#saved(), offset)
+    )
   }
 
   exitEarly(): void {
@@ -114,7 +121,11 @@ export class Frame<Parameters extends CommonParameters = CommonParameters, Data 
     try {
       const stream = await camera.open()
       if (this.#leaving) return null
-      this.#recorder = await recordings.start(stream, { frame: this.id, consent }, this.parameters.maxRecordingLength)
+      this.#recorder = await recordings.start(
+        stream,
+        { frame: this.id, consent },
+        this.parameters.maxRecordingLength
+      )
     } catch (error) {
       this.event('errorStartingRecording', { error: (error as Error).message })
       throw error
@@ -135,7 +146,10 @@ export class Frame<Parameters extends CommonParameters = CommonParameters, Data 
     const videos = this.#videos
     return {
       ...this.data,
-      ...((videos.length || 'doRecording' in this.parameters) && { videoId: videos.at(-1) ?? null, videoList: [...videos] }),
+      ...((videos.length || 'doRecording' in this.parameters) && {
+        videoId: videos.at(-1) ?? null,
+        videoList: [...videos],
+      }),
       eventTimings: [...this.#events],
       frameDuration: Math.round(performance.now() - this.#started) / 1000,
     }

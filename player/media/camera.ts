@@ -3,7 +3,8 @@ import { Signal } from '../engine/signal.js'
 const WATCH_MS = 250
 
 const ADVICE: Record<string, string> = {
-  NotAllowedError: 'The browser is blocking the camera or the microphone. Allow both from the icon beside the address, then try again.',
+  NotAllowedError:
+    'The browser is blocking the camera or the microphone. Allow both from the icon beside the address, then try again.',
   NotFoundError: 'No camera or microphone was found. Connect one, then try again.',
   NotReadableError: 'Another program is using the camera. Close it, then try again.',
 }
@@ -46,15 +47,26 @@ export class Camera {
   }
 
   async #ask(): Promise<MediaStream> {
-    if (!navigator.mediaDevices) throw new Error('Browsers allow a camera only on an address that starts with https.')
+    if (!navigator.mediaDevices)
+      throw new Error('Browsers allow a camera only on an address that starts with https.')
     const { video, audio } = chosen()
     const ask = (exactly: boolean): Promise<MediaStream> =>
       navigator.mediaDevices.getUserMedia({
-        video: { width: 1280, height: 720, frameRate: 30, deviceId: exactly && video ? { exact: video } : undefined },
-        audio: { noiseSuppression: true, deviceId: exactly && audio ? { exact: audio } : undefined },
+        video: {
+          width: 1280,
+          height: 720,
+          frameRate: 30,
+          deviceId: exactly && video ? { exact: video } : undefined,
+        },
+        audio: {
+          noiseSuppression: true,
+          deviceId: exactly && audio ? { exact: audio } : undefined,
+        },
       })
     // A device that was chosen earlier may have been unplugged.
-    const stream = await ask(true).catch((error: Error) => (error.name === 'OverconstrainedError' ? ask(false) : Promise.reject(error)))
+    const stream = await ask(true).catch((error: Error) =>
+      error.name === 'OverconstrainedError' ? ask(false) : Promise.reject(error)
+    )
 
     this.stream = stream
     this.isLost = false

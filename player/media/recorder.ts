@@ -17,14 +17,25 @@ export class Recorder {
   /** Only a consent clip is kept in memory, to be played back. */
   #kept: Blob[] = []
 
-  constructor({ outbox, briefing, session }: Connection, stream: MediaStream, subject: Subject, maxSeconds: number) {
+  constructor(
+    { outbox, briefing, session }: Connection,
+    stream: MediaStream,
+    subject: Subject,
+    maxSeconds: number
+  ) {
     const mimeType = FORMATS.find((format) => window.MediaRecorder?.isTypeSupported(format))
-    if (!mimeType) throw new Error('This browser cannot record video. Please use a recent Chrome, Edge, Firefox or Safari.')
+    if (!mimeType)
+      throw new Error(
+        'This browser cannot record video. Please use a recent Chrome, Edge, Firefox or Safari.'
+      )
     const key = `${Date.now()}_${Math.floor(Math.random() * 1000)}`
     const path = `recordings/${key}`
     this.name = recordingName(briefing.study.id, session.id, key, subject)
 
-    const media = (this.#media = new MediaRecorder(stream, { mimeType, videoBitsPerSecond: 1_500_000 }))
+    const media = (this.#media = new MediaRecorder(stream, {
+      mimeType,
+      videoBitsPerSecond: 1_500_000,
+    }))
     let chunks = 0
     media.ondataavailable = ({ data }) => {
       if (!data.size) return

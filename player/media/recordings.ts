@@ -29,7 +29,11 @@ export class Recordings {
 
   async startSession(frame: string): Promise<void> {
     this.sessionWanted = true
-    this.session = await this.start(await this.camera.open(), { frame: `${frame}-multiframe`, consent: false }, Infinity)
+    this.session = await this.start(
+      await this.camera.open(),
+      { frame: `${frame}-multiframe`, consent: false },
+      Infinity
+    )
   }
 
   /** After a reload, finds from the frames so far whether a session recording was under way. */
@@ -39,7 +43,10 @@ export class Recordings {
       const frame = planned.get(id.replace(/-repeat-\d+$/, ''))
       const definition = frame && FRAMES.get(frame.kind)
       if (!definition) continue
-      const { startSessionRecording, endSessionRecording } = readParameters(definition, frame).parameters
+      const { startSessionRecording, endSessionRecording } = readParameters(
+        definition,
+        frame
+      ).parameters
       this.sessionWanted = (this.sessionWanted || startSessionRecording) && !endSessionRecording
     }
   }

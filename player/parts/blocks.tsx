@@ -2,7 +2,13 @@ import type { ComponentChildren, VNode } from 'preact'
 import type { Block } from '#protocol/frames/parameters'
 import { Html } from './html.js'
 
-export function TextBlock({ block, children }: { block: Omit<Block, 'listblocks'> & Partial<Block>; children?: ComponentChildren }): VNode {
+export function TextBlock({
+  block,
+  children,
+}: {
+  block: Omit<Block, 'listblocks'> & Partial<Block>
+  children?: ComponentChildren
+}): VNode {
   const { title, text, emph, image, listblocks = [] } = block
   return (
     <div class="block">
@@ -24,5 +30,11 @@ export function TextBlock({ block, children }: { block: Omit<Block, 'listblocks'
 }
 
 export function Blocks({ blocks }: { blocks: Block[] }): VNode {
-  return <>{blocks.map((block) => <TextBlock block={block} />)}</>
+  return (
+    <>
+      {blocks.map((block) => (
+        <TextBlock block={block} />
+      ))}
+    </>
+  )
 }

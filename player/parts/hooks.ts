@@ -22,7 +22,10 @@ export function useWhen(condition: boolean, action: () => void): void {
   useLayoutEffect(() => void (condition && action()), [condition])
 }
 
-export function useWindowEvent<Name extends keyof WindowEventMap>(name: Name, handler: (event: WindowEventMap[Name]) => void): void {
+export function useWindowEvent<Name extends keyof WindowEventMap>(
+  name: Name,
+  handler: (event: WindowEventMap[Name]) => void
+): void {
   const latest = useRef(handler)
   latest.current = handler
   useEffect(() => {

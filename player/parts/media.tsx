@@ -31,7 +31,10 @@ export function Media(props: MediaProps): VNode | null {
 
   useLayoutEffect(() => {
     const media = element.current
-    if (autoplay) media?.play().catch((error: Error) => error.name === 'NotAllowedError' && tell(props.onFail)())
+    if (autoplay)
+      media
+        ?.play()
+        .catch((error: Error) => error.name === 'NotAllowedError' && tell(props.onFail)())
     return () => {
       gone.current = true
       media?.pause()
@@ -55,7 +58,11 @@ export function Media(props: MediaProps): VNode | null {
       onError={(event) => event.target === element.current && tell(props.onFail)()}
     >
       {sources.map(({ src, type }, index) => (
-        <source src={src} type={type || undefined} onError={index === sources.length - 1 ? tell(props.onFail) : undefined} />
+        <source
+          src={src}
+          type={type || undefined}
+          onError={index === sources.length - 1 ? tell(props.onFail) : undefined}
+        />
       ))}
     </Tag>
   )

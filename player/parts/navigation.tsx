@@ -11,7 +11,14 @@ interface Props {
   children?: ComponentChildren
 }
 
-export function Navigation({ frame, previous, label = 'Next', disabled, onNext = frame.next, children }: Props): VNode {
+export function Navigation({
+  frame,
+  previous,
+  label = 'Next',
+  disabled,
+  onNext = frame.next,
+  children,
+}: Props): VNode {
   return (
     <div class="navigation">
       {previous && frame.hasPrevious && (
@@ -20,7 +27,13 @@ export function Navigation({ frame, previous, label = 'Next', disabled, onNext =
         </button>
       )}
       {children}
-      <button type="button" class="button primary" data-next disabled={disabled} onClick={() => onNext()}>
+      <button
+        type="button"
+        class="button primary"
+        data-next
+        disabled={disabled}
+        onClick={() => onNext()}
+      >
         <Html inline text={label || 'Next'} />
       </button>
     </div>

@@ -14,9 +14,23 @@ interface Props {
 }
 
 export function QuestionField({ question, type, value, error, onAnswer }: Props): VNode {
-  const { name, label, help = '', control, options = [], required, disabled, placeholder } = question
+  const {
+    name,
+    label,
+    help = '',
+    control,
+    options = [],
+    required,
+    disabled,
+    placeholder,
+  } = question
   const id = `question-${encodeURIComponent(name)}`
-  const shared = { name, disabled, 'aria-describedby': `${id}-notes`, 'aria-invalid': error ? true : undefined }
+  const shared = {
+    name,
+    disabled,
+    'aria-describedby': `${id}-notes`,
+    'aria-invalid': error ? true : undefined,
+  }
   const caption = (
     <>
       <Html inline text={label} />
@@ -34,7 +48,12 @@ export function QuestionField({ question, type, value, error, onAnswer }: Props)
     return (
       <div class="field">
         <label class="check">
-          <input {...shared} type="checkbox" checked={value === true} onChange={(event) => onAnswer(event.currentTarget.checked)} />
+          <input
+            {...shared}
+            type="checkbox"
+            checked={value === true}
+            onChange={(event) => onAnswer(event.currentTarget.checked)}
+          />
           <span>{caption}</span>
         </label>
         {notes}
@@ -44,7 +63,10 @@ export function QuestionField({ question, type, value, error, onAnswer }: Props)
 
   if (control === 'radio' || control === 'checkboxes') {
     const chosen = [value].flat()
-    const toggled = (option: unknown): unknown[] => options.map((item) => item.value).filter((item) => chosen.includes(item) !== (item === option))
+    const toggled = (option: unknown): unknown[] =>
+      options
+        .map((item) => item.value)
+        .filter((item) => chosen.includes(item) !== (item === option))
     return (
       <fieldset>
         <legend>{caption}</legend>
@@ -66,23 +88,45 @@ export function QuestionField({ question, type, value, error, onAnswer }: Props)
   }
 
   const typed = ({ currentTarget: { value: text } }: { currentTarget: { value: string } }): void =>
-    onAnswer(control === 'number' && text.trim() && Number.isFinite(asNumber(text)) ? asNumber(text) : text)
-  const box = { ...shared, id, placeholder, required, maxLength: MOST_CHARACTERS, defaultValue: String(value ?? ''), onInput: typed }
+    onAnswer(
+      control === 'number' && text.trim() && Number.isFinite(asNumber(text)) ? asNumber(text) : text
+    )
+  const box = {
+    ...shared,
+    id,
+    placeholder,
+    required,
+    maxLength: MOST_CHARACTERS,
+    defaultValue: String(value ?? ''),
+    onInput: typed,
+  }
   return (
     <div class="field">
       <label for={id}>{caption}</label>
       {notes}
       {control === 'select' ? (
-        <select {...shared} id={id} onChange={({ currentTarget }) => onAnswer(options[currentTarget.selectedIndex - 1]?.value)}>
+        <select
+          {...shared}
+          id={id}
+          onChange={({ currentTarget }) =>
+            onAnswer(options[currentTarget.selectedIndex - 1]?.value)
+          }
+        >
           <option value="">Choose…</option>
           {options.map((option) => (
-            <option value={String(option.value)} selected={option.value === value}>{option.label}</option>
+            <option value={String(option.value)} selected={option.value === value}>
+              {option.label}
+            </option>
           ))}
         </select>
       ) : control === 'textarea' ? (
         <textarea {...box} rows={4} />
       ) : (
-        <input {...box} type={(type ?? 'text') as 'text'} class={control === 'number' || type === 'date' ? 'short' : undefined} />
+        <input
+          {...box}
+          type={(type ?? 'text') as 'text'}
+          class={control === 'number' || type === 'date' ? 'short' : undefined}
+        />
       )}
     </div>
   )

@@ -35,14 +35,22 @@ export function Shell({ engine }: { engine: Engine }): VNode | null {
       return (
         <Message title="The study cannot go on">
           <p>Your answers so far are kept. Reloading the page may help.</p>
-          <p class="note bad" data-stuck>{screen.reason}</p>
+          <p class="note bad" data-stuck>
+            {screen.reason}
+          </p>
           {contact && <p>If it does not, please tell the lab: {contact}</p>}
         </Message>
       )
   }
 }
 
-function FramePage({ engine, screen: { frame, View } }: { engine: Engine; screen: Screen & { name: 'frame' } }): VNode {
+function FramePage({
+  engine,
+  screen: { frame, View },
+}: {
+  engine: Engine
+  screen: Screen & { name: 'frame' }
+}): VNode {
   const main = useRef<HTMLElement>(null)
   const [asking, setAsking] = useState(false)
   const { study, mode } = engine.connection.briefing
@@ -51,8 +59,12 @@ function FramePage({ engine, screen: { frame, View } }: { engine: Engine; screen
     main.current!.focus({ preventScroll: true })
   })
   useWindowEvent('keydown', (event) => {
-    const typing = event.target instanceof HTMLInputElement || event.target instanceof HTMLTextAreaElement
-    const asks = event.key === 'Escape' || event.key === 'F1' || (event.key === 'x' && event.ctrlKey && !typing)
+    const typing =
+      event.target instanceof HTMLInputElement || event.target instanceof HTMLTextAreaElement
+    const asks =
+      event.key === 'Escape' ||
+      event.key === 'F1' ||
+      (event.key === 'x' && event.ctrlKey && !typing)
     if (!asks || !engine.canExitEarly || document.querySelector('dialog[open]')) return
     event.preventDefault()
     fullscreen.leave()
@@ -81,8 +93,12 @@ function FramePage({ engine, screen: { frame, View } }: { engine: Engine; screen
           <h2>Leave the study?</h2>
           <p>You can stop at any time. What you have done so far is kept.</p>
           <div class="navigation">
-            <button class="button" onClick={() => frame.exitEarly()}>Leave</button>
-            <button class="button primary" autofocus onClick={() => setAsking(false)}>Continue</button>
+            <button class="button" onClick={() => frame.exitEarly()}>
+              Leave
+            </button>
+            <button class="button primary" autofocus onClick={() => setAsking(false)}>
+              Continue
+            </button>
           </div>
         </Dialog>
       )}
@@ -90,19 +106,41 @@ function FramePage({ engine, screen: { frame, View } }: { engine: Engine; screen
   )
 }
 
-function Warnings({ engine: { camera, connection: { outbox } } }: { engine: Engine }): VNode {
+function Warnings({
+  engine: {
+    camera,
+    connection: { outbox },
+  },
+}: {
+  engine: Engine
+}): VNode {
   useSignal(outbox.changed)
   useSignal(camera.changed)
   const offline = useElapsed(TELL_OFFLINE_MS, Boolean(outbox.trouble))
   return (
     <div class="warnings" role="status">
-      {camera.isLost && <p class="note bad">The camera has stopped, so nothing is being recorded. Please check that it is connected.</p>}
-      {offline && <p class="note warn quiet">{outbox.trouble?.message} You can go on: your answers are kept on this device and sent later.</p>}
+      {camera.isLost && (
+        <p class="note bad">
+          The camera has stopped, so nothing is being recorded. Please check that it is connected.
+        </p>
+      )}
+      {offline && (
+        <p class="note warn quiet">
+          {outbox.trouble?.message} You can go on: your answers are kept on this device and sent
+          later.
+        </p>
+      )}
     </div>
   )
 }
 
-function Saving({ engine: { connection: { outbox } } }: { engine: Engine }): VNode {
+function Saving({
+  engine: {
+    connection: { outbox },
+  },
+}: {
+  engine: Engine
+}): VNode {
   useSignal(outbox.changed)
   const most = useRef(1)
   most.current = Math.max(most.current, outbox.pending)
@@ -113,9 +151,14 @@ function Saving({ engine: { connection: { outbox } } }: { engine: Engine }): VNo
       {outbox.trouble && (
         <>
           <p class="note warn">
-            {outbox.trouble.message} Still unsent: {outbox.events.pending ? 'some answers' : 'no answers'}, and about {outbox.uploads.pending} seconds of video. They are kept in this browser. If you have to go, open this address again later.
+            {outbox.trouble.message} Still unsent:{' '}
+            {outbox.events.pending ? 'some answers' : 'no answers'}, and about{' '}
+            {outbox.uploads.pending} seconds of video. They are kept in this browser. If you have to
+            go, open this address again later.
           </p>
-          <button class="button" onClick={() => outbox.retry()}>Try again now</button>
+          <button class="button" onClick={() => outbox.retry()}>
+            Try again now
+          </button>
         </>
       )}
     </Message>

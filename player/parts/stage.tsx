@@ -11,7 +11,8 @@ const PRESETS: Record<string, Omit<Placement, 'position'>> = {
 
 export function placed(placement: Placement): CSSProperties {
   const { left, top, width, height } = PRESETS[placement.position] ?? placement
-  const percent = (value?: number): string | undefined => (value === undefined ? undefined : `${value}%`)
+  const percent = (value?: number): string | undefined =>
+    value === undefined ? undefined : `${value}%`
   return { left: percent(left), top: percent(top), width: percent(width), height: percent(height) }
 }
 
@@ -22,7 +23,13 @@ export function hasText({ title, text, listblocks }: ParentText): boolean {
 }
 
 /** The strip under the stimuli, with a note for the parent and the buttons. */
-export function Strip({ parentText, children }: { parentText: ParentText; children: ComponentChildren }): VNode {
+export function Strip({
+  parentText,
+  children,
+}: {
+  parentText: ParentText
+  children: ComponentChildren
+}): VNode {
   const css = Object.entries(parentText.css).map(([name, value]) => `${name}:${value}`)
   return (
     <div class="strip">

@@ -22,7 +22,13 @@ interface Props {
 }
 
 /** The surroundings of timed stimuli: loading, recording, fullscreen and pause. */
-export function Trial({ frame, background, images = [], offsetAfterPause, children }: Props): VNode {
+export function Trial({
+  frame,
+  background,
+  images = [],
+  offsetAfterPause,
+  children,
+}: Props): VNode {
   const given = frame.parameters
   const [phase, setPhase] = useState<'click' | 'loading' | 'running' | 'paused'>('loading')
   const [cameraFailure, setCameraFailure] = useState('')
@@ -31,7 +37,8 @@ export function Trial({ frame, background, images = [], offsetAfterPause, childr
   async function prepare(): Promise<void> {
     setPhase('loading')
     setCameraFailure('')
-    for (const src of await preloadImages(images.filter(Boolean))) frame.event('failedToLoadImage', { src })
+    for (const src of await preloadImages(images.filter(Boolean)))
+      frame.event('failedToLoadImage', { src })
     try {
       if (given.doRecording) await frame.startRecording()
       run()
@@ -49,19 +56,35 @@ export function Trial({ frame, background, images = [], offsetAfterPause, childr
   }
 
   // Browsers play no sound on a page that nobody has touched.
-  useStart(() => (navigator.userActivation?.hasBeenActive === false ? setPhase('click') : void prepare()))
+  useStart(() =>
+    navigator.userActivation?.hasBeenActive === false ? setPhase('click') : void prepare()
+  )
   useSignal(fullscreen.changed)
-  useEffect(() => fullscreen.changed.listen(() => !fullscreen.active && given.displayFullscreen && given.pauseWhenExitingFullscreen && pause()))
+  useEffect(() =>
+    fullscreen.changed.listen(
+      () =>
+        !fullscreen.active && given.displayFullscreen && given.pauseWhenExitingFullscreen && pause()
+    )
+  )
   usePauseKey(given, given.allowUserPause && phase === 'running', pause)
 
-  const outOfFullscreen = given.displayFullscreen && document.fullscreenEnabled && !fullscreen.active
+  const outOfFullscreen =
+    given.displayFullscreen && document.fullscreenEnabled && !fullscreen.active
   return (
     <div class={`trial ${fullscreen.active ? 'whole' : ''}`} style={{ background }}>
       {phase === 'running' && children}
-      {phase === 'paused' && <Pause frame={frame} offset={offsetAfterPause ?? given.frameOffsetAfterPause} />}
+      {phase === 'paused' && (
+        <Pause frame={frame} offset={offsetAfterPause ?? given.frameOffsetAfterPause} />
+      )}
       {phase === 'click' && (
         <div class="cover">
-          <button class="button primary" data-todo="click" onClick={() => (given.displayFullscreen && fullscreen.enter(), void prepare())}>Start</button>
+          <button
+            class="button primary"
+            data-todo="click"
+            onClick={() => (given.displayFullscreen && fullscreen.enter(), void prepare())}
+          >
+            Start
+          </button>
         </div>
       )}
       {phase === 'loading' && cameraFailure && (
@@ -69,21 +92,34 @@ export function Trial({ frame, background, images = [], offsetAfterPause, childr
           <div class="card" role="alert">
             <p>{cameraFailure}</p>
             <div class="navigation">
-              <button class="button" onClick={run}>Go on without recording</button>
-              <button class="button primary" onClick={prepare}>Try again</button>
+              <button class="button" onClick={run}>
+                Go on without recording
+              </button>
+              <button class="button primary" onClick={prepare}>
+                Try again
+              </button>
             </div>
           </div>
         </div>
       )}
-      {phase === 'loading' && !cameraFailure && given.doRecording && given.showWaitForRecordingMessage && (
-        <div class="cover late" style={{ background: given.waitForRecordingMessageColor }}>
-          <Html class="card" text={given.waitForRecordingMessage} />
-        </div>
-      )}
+      {phase === 'loading' &&
+        !cameraFailure &&
+        given.doRecording &&
+        given.showWaitForRecordingMessage && (
+          <div class="cover late" style={{ background: given.waitForRecordingMessageColor }}>
+            <Html class="card" text={given.waitForRecordingMessage} />
+          </div>
+        )}
       {phase === 'running' && outOfFullscreen && (
         <div class="corner">
-          {given.allowUserPause && <button class="button" onClick={pause}>Pause</button>}
-          <button class="button" onClick={() => fullscreen.enter()}>Return to full screen</button>
+          {given.allowUserPause && (
+            <button class="button" onClick={pause}>
+              Pause
+            </button>
+          )}
+          <button class="button" onClick={() => fullscreen.enter()}>
+            Return to full screen
+          </button>
         </div>
       )}
     </div>
@@ -113,8 +149,12 @@ function Pause({ frame, offset }: { frame: TrialFrame; offset: number }): VNode 
           <Media autoplay sources={assets.audio(given.pauseAudio)} />
           <Html text={given.pausedText} />
           <div class="navigation">
-            <button class="button" onClick={() => frame.exitEarly()}>Leave the study</button>
-            <button class="button primary" data-todo="click" onClick={resume}>Resume</button>
+            <button class="button" onClick={() => frame.exitEarly()}>
+              Leave the study
+            </button>
+            <button class="button primary" data-todo="click" onClick={resume}>
+              Resume
+            </button>
           </div>
         </div>
       )}

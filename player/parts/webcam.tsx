@@ -21,8 +21,17 @@ export function Webcam({ camera }: { camera: Camera }): VNode {
       <video ref={video} autoplay muted playsInline aria-label="Your camera" />
       {!camera.stream && (
         <div class="webcam-cover" role="status">
-          <p>{failure || (camera.isLost ? 'The camera has stopped.' : 'Waiting for the camera. Please allow it if your browser asks.')}</p>
-          {(failure || camera.isLost) && <button class="button" onClick={open}>Try again</button>}
+          <p>
+            {failure ||
+              (camera.isLost
+                ? 'The camera has stopped.'
+                : 'Waiting for the camera. Please allow it if your browser asks.')}
+          </p>
+          {(failure || camera.isLost) && (
+            <button class="button" onClick={open}>
+              Try again
+            </button>
+          )}
         </div>
       )}
     </div>

@@ -24,14 +24,24 @@ type OnTrouble = (message: string) => void
 export async function connect(onTrouble: OnTrouble): Promise<Connection | null> {
   const wanted = new URLSearchParams(location.hash.slice(1))
   const kept = await store.sessions()
-  for (const other of kept.filter(({ id }) => id !== wanted.get('session'))) void sendLeftovers(other)
+  for (const other of kept.filter(({ id }) => id !== wanted.get('session')))
+    void sendLeftovers(other)
 
   const protocol = await persist(() => request<Protocol>('GET', 'protocol.json'), onTrouble)
-  const session = wanted.has('session') ? kept.find(({ id }) => id === wanted.get('session')) : await start(wanted.get('ticket'), onTrouble)
-  if (!session) throw new Error("This session has ended, or was started in another browser. Start again from the study's page.")
-  if (!(await lock(session.id))) throw new Error('This session is open in another tab. Go on there, or close it and reload this one.')
+  const session = wanted.has('session')
+    ? kept.find(({ id }) => id === wanted.get('session'))
+    : await start(wanted.get('ticket'), onTrouble)
+  if (!session)
+    throw new Error(
+      "This session has ended, or was started in another browser. Start again from the study's page."
+    )
+  if (!(await lock(session.id)))
+    throw new Error(
+      'This session is open in another tab. Go on there, or close it and reload this one.'
+    )
 
-  const get = <T>(path: string): Promise<T> => persist(() => sessionRequest<T>(session, 'GET', path), onTrouble)
+  const get = <T>(path: string): Promise<T> =>
+    persist(() => sessionRequest<T>(session, 'GET', path), onTrouble)
   const briefing = await get<Briefing>('context')
   if (new URL(briefing.player_url).pathname !== new URL('.', location.href).pathname) {
     location.replace(`${briefing.player_url}#session=${session.id}`)
@@ -39,8 +49,12 @@ export async function connect(onTrouble: OnTrouble): Promise<Connection | null> 
   }
 
   // The browser is read before the server, so that an event on its way is found in at least one.
-  const unsent = (await store.items('events', session.id)).map(({ body }) => JSON.parse(String(body)) as SessionEvent)
-  const { events: sent } = wanted.has('session') ? await get<{ events: SessionEvent[] }>('events') : { events: [] }
+  const unsent = (await store.items('events', session.id)).map(
+    ({ body }) => JSON.parse(String(body)) as SessionEvent
+  )
+  const { events: sent } = wanted.has('session')
+    ? await get<{ events: SessionEvent[] }>('events')
+    : { events: [] }
   const bySeq = new Map([...unsent, ...sent].map((event) => [event.seq, event]))
   const events = [...bySeq.values()].sort((a, b) => a.seq - b.seq)
   return { session, briefing, protocol, events, outbox: await Outbox.open(session) }
@@ -48,7 +62,10 @@ export async function connect(onTrouble: OnTrouble): Promise<Connection | null> 
 
 async function start(ticket: string | null, onTrouble: OnTrouble): Promise<KeptSession> {
   const body = JSON.stringify(ticket ? { ticket } : { study: location.pathname.split('/')[2] })
-  const { id, token } = await persist(() => request<Admission>('POST', '/play/v1/sessions', body), onTrouble)
+  const { id, token } = await persist(
+    () => request<Admission>('POST', '/play/v1/sessions', body),
+    onTrouble
+  )
   const session = { id, token, startedAt: Date.now() }
   await store.keep(session)
   history.replaceState(null, '', `#session=${id}`)
@@ -60,7 +77,9 @@ function lock(id: string): Promise<boolean> {
   if (!navigator.locks) return Promise.resolve(true)
   return new Promise((resolve) => {
     const hold = (): Promise<never> => new Promise(() => resolve(true))
-    navigator.locks.request(id, { signal: AbortSignal.timeout(LOCK_WAIT_MS) }, hold).catch(() => resolve(false))
+    navigator.locks
+      .request(id, { signal: AbortSignal.timeout(LOCK_WAIT_MS) }, hold)
+      .catch(() => resolve(false))
   })
 }
 

@@ -23,7 +23,12 @@ export class HttpError extends Error {
   }
 }
 
-export async function request<T>(method: string, url: string, body?: string | Blob, token?: string): Promise<T> {
+export async function request<T>(
+  method: string,
+  url: string,
+  body?: string | Blob,
+  token?: string
+): Promise<T> {
   const size = typeof body === 'string' ? body.length : (body?.size ?? 0)
   const headers: Record<string, string> = token ? { authorization: `Bearer ${token}` } : {}
   if (typeof body === 'string') headers['content-type'] = 'application/json'
@@ -32,21 +37,36 @@ export async function request<T>(method: string, url: string, body?: string | Bl
   const reply = await fetch(url, { method, headers, body, signal }).catch(() => null)
   const json = await reply?.json().catch(() => undefined)
   // A login page of a public network also answers 200, but not with JSON.
-  if (!reply || (reply.ok && json === undefined)) throw new HttpError(0, 'The server cannot be reached.')
-  if (!reply.ok) throw new HttpError(reply.status, json?.errors?.[0]?.message ?? `The server answered ${reply.status}.`)
+  if (!reply || (reply.ok && json === undefined))
+    throw new HttpError(0, 'The server cannot be reached.')
+  if (!reply.ok)
+    throw new HttpError(
+      reply.status,
+      json?.errors?.[0]?.message ?? `The server answered ${reply.status}.`
+    )
   return json as T
 }
 
-export function sessionRequest<T>({ id, token }: Credentials, method: string, path: string, body?: string | Blob): Promise<T> {
+export function sessionRequest<T>(
+  { id, token }: Credentials,
+  method: string,
+  path: string,
+  body?: string | Blob
+): Promise<T> {
   return request(method, `/play/v1/sessions/${id}/${path}`, body, token)
 }
 
 export function backOff(failures: number): number {
-  return Math.min(SHORTEST_WAIT_MS * 2 ** (failures - 1), LONGEST_WAIT_MS) * (0.75 + Math.random() / 2)
+  return (
+    Math.min(SHORTEST_WAIT_MS * 2 ** (failures - 1), LONGEST_WAIT_MS) * (0.75 + Math.random() / 2)
+  )
 }
 
 /** Tries until the server gives an answer that trying again would not change. */
-export async function persist<T>(attempt: () => Promise<T>, onTrouble: (message: string) => void): Promise<T> {
+export async function persist<T>(
+  attempt: () => Promise<T>,
+  onTrouble: (message: string) => void
+): Promise<T> {
   for (let failures = 1; ; failures++) {
     try {
       return await attempt()

@@ -44,7 +44,7 @@ export class Lane {
   async #sendAll(): Promise<void> {
     if (this.#sending) return
     this.#sending = true
-    for (let failures = 0; this.items.length; ) {
+    for (let failures = 0; this.items.length;) {
       try {
         const sent = this.items.splice(0, await this.send(this.items))
         void store.remove(this.name, sent[0].session, sent[0].number, sent.at(-1)!.number)
@@ -54,7 +54,9 @@ export class Lane {
       } catch (error) {
         this.trouble = error as HttpError
         this.changed()
-        await new Promise<void>((resolve) => setTimeout((this.#wake = resolve), backOff(++failures)))
+        await new Promise<void>((resolve) =>
+          setTimeout((this.#wake = resolve), backOff(++failures))
+        )
       }
     }
     this.#sending = false

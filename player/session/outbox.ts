@@ -14,7 +14,11 @@ export class Outbox {
   #lastUpload: number
 
   static async open(session: Credentials): Promise<Outbox> {
-    return new Outbox(session, await store.items('events', session.id), await store.items('uploads', session.id))
+    return new Outbox(
+      session,
+      await store.items('events', session.id),
+      await store.items('uploads', session.id)
+    )
   }
 
   private constructor(
@@ -24,7 +28,12 @@ export class Outbox {
   ) {
     this.#lastUpload = uploads.at(-1)?.number ?? 0
     this.events = new Lane('events', events, (items) => this.#sendEvents(items), this.changed.fire)
-    this.uploads = new Lane('uploads', uploads, (items) => this.#sendUpload(items[0]), this.changed.fire)
+    this.uploads = new Lane(
+      'uploads',
+      uploads,
+      (items) => this.#sendUpload(items[0]),
+      this.changed.fire
+    )
     addEventListener('online', () => this.retry())
   }
 
@@ -38,7 +47,13 @@ export class Outbox {
 
   addEvents(events: SessionEvent[]): void {
     if (!events.length) return
-    this.events.add(events.map((event) => ({ session: this.session.id, number: event.seq, body: JSON.stringify(event) })))
+    this.events.add(
+      events.map((event) => ({
+        session: this.session.id,
+        number: event.seq,
+        body: JSON.stringify(event),
+      }))
+    )
   }
 
   addUpload(method: string, path: string, body: object | Blob): void {
@@ -53,9 +68,16 @@ export class Outbox {
 
   async #sendEvents(items: Item[]): Promise<number> {
     let size = 0
-    const over = items.findIndex(({ body }, index) => (size += String(body).length) > BATCH_CHARACTERS && index > 0)
+    const over = items.findIndex(
+      ({ body }, index) => (size += String(body).length) > BATCH_CHARACTERS && index > 0
+    )
     const batch = over < 0 ? [...items] : items.slice(0, over)
-    await sessionRequest(this.session, 'POST', 'events', `{"events":[${batch.map(({ body }) => body).join()}]}`)
+    await sessionRequest(
+      this.session,
+      'POST',
+      'events',
+      `{"events":[${batch.map(({ body }) => body).join()}]}`
+    )
     return batch.length
   }
 

@@ -23,7 +23,8 @@ const database: Promise<IDBPDatabase | null> = Promise.resolve()
     openDB('studyhall', 1, {
       upgrade(db) {
         db.createObjectStore('sessions', { keyPath: 'id' })
-        for (const lane of ['events', 'uploads']) db.createObjectStore(lane, { keyPath: ['session', 'number'] })
+        for (const lane of ['events', 'uploads'])
+          db.createObjectStore(lane, { keyPath: ['session', 'number'] })
       },
     })
   )
@@ -40,13 +41,17 @@ async function attempt<T>(work: (db: IDBPDatabase) => Promise<T>): Promise<T | u
   }
 }
 
-const range = (session: string, from = 0, to = Infinity): IDBKeyRange => IDBKeyRange.bound([session, from], [session, to])
+const range = (session: string, from = 0, to = Infinity): IDBKeyRange =>
+  IDBKeyRange.bound([session, from], [session, to])
 
 export const store = {
-  sessions: async (): Promise<KeptSession[]> => (await attempt((db) => db.getAll('sessions'))) ?? [],
+  sessions: async (): Promise<KeptSession[]> =>
+    (await attempt((db) => db.getAll('sessions'))) ?? [],
   keep: (session: KeptSession) => attempt((db) => db.put('sessions', session)),
-  items: async (lane: LaneName, session: string): Promise<Item[]> => (await attempt((db) => db.getAll(lane, range(session)))) ?? [],
-  remove: (lane: LaneName, session: string, from: number, to: number) => attempt((db) => db.delete(lane, range(session, from, to))),
+  items: async (lane: LaneName, session: string): Promise<Item[]> =>
+    (await attempt((db) => db.getAll(lane, range(session)))) ?? [],
+  remove: (lane: LaneName, session: string, from: number, to: number) =>
+    attempt((db) => db.delete(lane, range(session, from, to))),
 
   /** All or none, so that a reload never finds half a step. */
   add: (lane: LaneName, items: Item[]) =>
@@ -56,5 +61,11 @@ export const store = {
     }),
 
   forget: (session: string) =>
-    attempt((db) => Promise.all([db.delete('events', range(session)), db.delete('uploads', range(session)), db.delete('sessions', session)])),
+    attempt((db) =>
+      Promise.all([
+        db.delete('events', range(session)),
+        db.delete('uploads', range(session)),
+        db.delete('sessions', session),
+      ])
+    ),
 }

@@ -13,8 +13,15 @@ import { QuestionField, focusFirstError } from '../parts/question.js'
 type Props = ViewProps<typeof exitSurvey>
 
 const USES = [
-  { value: 'private', label: '<b>Private.</b> Only the research team, and those who run this site.' },
-  { value: 'scientific', label: '<b>Science and teaching.</b> They may also be shown at conferences, in classes or with a paper.' },
+  {
+    value: 'private',
+    label: '<b>Private.</b> Only the research team, and those who run this site.',
+  },
+  {
+    value: 'scientific',
+    label:
+      '<b>Science and teaching.</b> They may also be shown at conferences, in classes or with a paper.',
+  },
   { value: 'public', label: '<b>Public.</b> They may also appear on websites or in the news.' },
 ]
 
@@ -43,7 +50,12 @@ export default function ExitSurvey({ frame }: Props): VNode {
 }
 
 function Questions({ frame, onSent }: Props & { onSent(): void }): VNode {
-  const { showDatabraryOptions, privateLevelOnly, additionalVideoPrivacyText, includeWithdrawalExample } = frame.parameters
+  const {
+    showDatabraryOptions,
+    privateLevelOnly,
+    additionalVideoPrivacyText,
+    includeWithdrawalExample,
+  } = frame.parameters
   const [answers, setAnswers] = useState<JsonObject>({
     databraryShare: showDatabraryOptions ? null : 'NA',
     useOfMedia: privateLevelOnly ? 'private' : null,
@@ -53,9 +65,12 @@ function Questions({ frame, onSent }: Props & { onSent(): void }): VNode {
   const [checked, setChecked] = useState(false)
   const [confirming, setConfirming] = useState(false)
 
-  const choose = (name: string): string | null => (answers[name] || answers.withdrawal ? null : 'Please choose one.')
+  const choose = (name: string): string | null =>
+    answers[name] || answers.withdrawal ? null : 'Please choose one.'
   const errors: Record<string, string | null> = {
-    birthDate: /^\d{4}-\d\d-\d\d$/.test(String(answers.birthDate)) ? null : 'Please enter the birthday.',
+    birthDate: /^\d{4}-\d\d-\d\d$/.test(String(answers.birthDate))
+      ? null
+      : 'Please enter the birthday.',
     useOfMedia: choose('useOfMedia'),
     databraryShare: choose('databraryShare'),
   }
@@ -73,7 +88,12 @@ function Questions({ frame, onSent }: Props & { onSent(): void }): VNode {
     onSent()
   }
 
-  const ask = (name: string, label: string, control: Question['control'], more: Partial<Question> = {}): VNode => (
+  const ask = (
+    name: string,
+    label: string,
+    control: Question['control'],
+    more: Partial<Question> = {}
+  ): VNode => (
     <QuestionField
       question={{ name, label, control, ...more }}
       type={name === 'birthDate' ? 'date' : undefined}
@@ -86,26 +106,45 @@ function Questions({ frame, onSent }: Props & { onSent(): void }): VNode {
   return (
     <form noValidate onSubmit={(event) => event.preventDefault()}>
       <h2>A few last questions</h2>
-      {ask('birthDate', 'When was the participant born?', 'text', { help: 'We ask again to be sure that the right person was chosen.' })}
-      {privateLevelOnly ? <p>Your recordings stay private to the research team, and those who run this site.</p> : ask('useOfMedia', 'Who may see your recordings?', 'radio', { options: USES })}
+      {ask('birthDate', 'When was the participant born?', 'text', {
+        help: 'We ask again to be sure that the right person was chosen.',
+      })}
+      {privateLevelOnly ? (
+        <p>Your recordings stay private to the research team, and those who run this site.</p>
+      ) : (
+        ask('useOfMedia', 'Who may see your recordings?', 'radio', { options: USES })
+      )}
       {showDatabraryOptions &&
-        ask('databraryShare', 'May we share your recordings and answers through Databrary?', 'radio', {
-          options: YES_OR_NO,
-          help: 'Databrary is a library of research video that only approved researchers can open.',
-        })}
+        ask(
+          'databraryShare',
+          'May we share your recordings and answers through Databrary?',
+          'radio',
+          {
+            options: YES_OR_NO,
+            help: 'Databrary is a library of research video that only approved researchers can open.',
+          }
+        )}
       <Html text={additionalVideoPrivacyText} />
       {ask('withdrawal', 'Withdraw my recordings from this study', 'checkbox', {
         help: `The team then cannot watch any of them but the consent clip.${includeWithdrawalExample ? ' You might want this if something private was caught on camera.' : ''}`,
       })}
-      {ask('feedback', 'Is there anything that you would like to tell us?', 'textarea', { required: false })}
+      {ask('feedback', 'Is there anything that you would like to tell us?', 'textarea', {
+        required: false,
+      })}
       <Navigation frame={frame} label="Send" onNext={submit} />
       {confirming && (
         <Dialog title="Withdraw your recordings?" onClose={() => setConfirming(false)}>
           <h2>Withdraw your recordings?</h2>
-          <p>The team will not be able to watch them. It keeps your consent clip and your answers.</p>
+          <p>
+            The team will not be able to watch them. It keeps your consent clip and your answers.
+          </p>
           <div class="navigation">
-            <button type="button" class="button" onClick={() => setConfirming(false)}>Go back</button>
-            <button type="button" class="button danger" onClick={send}>Withdraw them</button>
+            <button type="button" class="button" onClick={() => setConfirming(false)}>
+              Go back
+            </button>
+            <button type="button" class="button danger" onClick={send}>
+              Withdraw them
+            </button>
           </div>
         </Dialog>
       )}

@@ -1,7 +1,12 @@
 import type { VNode } from 'preact'
 import { useMemo, useState } from 'preact/hooks'
 import type { Source } from '#protocol/frames/assets'
-import { type Image, expandImages, type imagesAudio, savedImages } from '#protocol/frames/images_audio'
+import {
+  type Image,
+  expandImages,
+  type imagesAudio,
+  savedImages,
+} from '#protocol/frames/images_audio'
 import type { ViewProps } from '../engine/frame.js'
 import { Dialog } from '../parts/dialog.js'
 import { useElapsed, useStart, useWhen } from '../parts/hooks.js'
@@ -20,7 +25,12 @@ export default function ImagesAudio({ frame }: Props): VNode {
   const images = useMemo(() => expandImages(given.images, assets), [])
   useStart(() => {
     const audioPlayed = assets.audio(given.audio)[0]?.src ?? null
-    Object.assign(frame.data, { images: savedImages(images), audioPlayed, selectedImage: null, correctImageSelected: null })
+    Object.assign(frame.data, {
+      images: savedImages(images),
+      audioPlayed,
+      selectedImage: null,
+      correctImageSelected: null,
+    })
   })
   return (
     <Trial frame={frame} background={given.backgroundColor} images={images.map(({ src }) => src)}>
@@ -36,12 +46,16 @@ function Running({ frame, images }: Props & { images: Image[] }): VNode {
   const [playing, setPlaying] = useState(audio.length > 0)
   const [heard, setHeard] = useState(!audio.length)
   const [second, setSecond] = useState(0)
-  const [choice, setChoice] = useState<{ image: Image; number: number; settled: boolean } | null>(null)
+  const [choice, setChoice] = useState<{ image: Image; number: number; settled: boolean } | null>(
+    null
+  )
   const timeUp = useElapsed(given.durationSeconds * 1000)
 
   const choosing = given.choiceAllowed || given.choiceRequired
   const mayChoose = heard || given.canMakeChoiceBeforeAudioFinished
-  const chosenWell = !given.choiceRequired || Boolean(choice && (choice.image.correct || !given.correctChoiceRequired))
+  const chosenWell =
+    !given.choiceRequired ||
+    Boolean(choice && (choice.image.correct || !given.correctChoiceRequired))
   const ready = heard && timeUp && chosenWell && (!choice || choice.settled)
 
   useStart(() => {
@@ -74,17 +88,32 @@ function Running({ frame, images }: Props & { images: Image[] }): VNode {
   }
 
   const lit = ({ id }: Image): boolean =>
-    choice?.image.id === id || (playing && given.highlights.some(({ imageId, range }) => imageId === id && range[0] <= second && second <= range[1]))
+    choice?.image.id === id ||
+    (playing &&
+      given.highlights.some(
+        ({ imageId, range }) => imageId === id && range[0] <= second && second <= range[1]
+      ))
   const hasStrip = !given.autoProceed || hasText(given.parentTextBlock)
   return (
     <>
       <div class="room" style={{ cursor: given.showCursor ? undefined : 'none' }}>
-        <div class={given.maximizeDisplay && !hasStrip ? 'sheet maximal' : 'sheet'} style={{ background: given.pageColor }}>
+        <div
+          class={given.maximizeDisplay && !hasStrip ? 'sheet maximal' : 'sheet'}
+          style={{ background: given.pageColor }}
+        >
           {images.map((image) => (
-            <Picture key={image.id} {...{ frame, image }} lit={lit(image)} enabled={mayChoose} onChoose={choosing && !image.nonChoiceOption ? choose : undefined} />
+            <Picture
+              key={image.id}
+              {...{ frame, image }}
+              lit={lit(image)}
+              enabled={mayChoose}
+              onChoose={choosing && !image.nonChoiceOption ? choose : undefined}
+            />
           ))}
         </div>
-        {given.showProgressBar && given.durationSeconds > 0 && <div class="timer" style={{ animationDuration: `${given.durationSeconds}s` }} />}
+        {given.showProgressBar && given.durationSeconds > 0 && (
+          <div class="timer" style={{ animationDuration: `${given.durationSeconds}s` }} />
+        )}
       </div>
       {playing && (
         <Media
@@ -97,12 +126,23 @@ function Running({ frame, images }: Props & { images: Image[] }): VNode {
           onFail={() => endAudio('failedToStartAudio')}
         />
       )}
-      {choice && !choice.settled && <Feedback key={`choice-${choice.number}`} frame={frame} image={choice.image} onDone={() => setChoice({ ...choice, settled: true })} />}
+      {choice && !choice.settled && (
+        <Feedback
+          key={`choice-${choice.number}`}
+          frame={frame}
+          image={choice.image}
+          onDone={() => setChoice({ ...choice, settled: true })}
+        />
+      )}
       {hasStrip && (
         <Strip parentText={given.parentTextBlock}>
           {!given.autoProceed && (
             <Navigation frame={frame} previous={given.showPreviousButton} disabled={!ready}>
-              {given.showReplayButton && audio.length > 0 && <button class="button" onClick={replay}>Replay</button>}
+              {given.showReplayButton && audio.length > 0 && (
+                <button class="button" onClick={replay}>
+                  Replay
+                </button>
+              )}
             </Navigation>
           )}
         </Strip>
@@ -120,13 +160,23 @@ interface PictureProps extends Props {
 
 function Picture({ frame, image, lit, enabled, onChoose }: PictureProps): VNode | null {
   const shown = useElapsed(image.displayDelayMs)
-  useWhen(shown && image.displayDelayMs > 0, () => frame.event('displayImage', { imageId: image.id }))
+  useWhen(shown && image.displayDelayMs > 0, () =>
+    frame.event('displayImage', { imageId: image.id })
+  )
   if (!shown) return null
 
   const style = placed(image)
   const shared = { style, 'class': `placed ${lit ? 'lit' : ''}`, 'data-image': image.id }
-  const size = { width: style.width ? '100%' : undefined, height: style.height ? '100%' : undefined }
-  if (!onChoose) return <div {...shared}><img src={image.src} alt={image.alt} style={size} draggable={false} /></div>
+  const size = {
+    width: style.width ? '100%' : undefined,
+    height: style.height ? '100%' : undefined,
+  }
+  if (!onChoose)
+    return (
+      <div {...shared}>
+        <img src={image.src} alt={image.alt} style={size} draggable={false} />
+      </div>
+    )
   return (
     <button {...shared} disabled={!enabled} onClick={() => onChoose(image)}>
       <img src={image.src} alt={image.alt || image.id} style={size} draggable={false} />
@@ -160,7 +210,9 @@ function Feedback({ frame, image, onDone }: Props & { image: Image; onDone(): vo
       {!read && (
         <Dialog title="Feedback" onClose={dismiss}>
           <Html text={image.feedbackText} />
-          <button class="button primary" data-todo="click" onClick={dismiss}>OK</button>
+          <button class="button primary" data-todo="click" onClick={dismiss}>
+            OK
+          </button>
         </Dialog>
       )}
     </>

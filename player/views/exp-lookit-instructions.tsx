@@ -12,7 +12,9 @@ export default function Instructions({ frame }: ViewProps<typeof instructions>):
   const { blocks, showWebcam, webcamBlocks, showPreviousButton, nextButtonText } = frame.parameters
   const [outcomes, setOutcomes] = useState<Record<number, 'played' | 'failed'>>({})
   const [warned, setWarned] = useState(false)
-  const unplayed = blocks.map(({ mediaBlock }, index) => Boolean(mediaBlock?.mustPlay && mediaBlock.sources.length && !outcomes[index]))
+  const unplayed = blocks.map(({ mediaBlock }, index) =>
+    Boolean(mediaBlock?.mustPlay && mediaBlock.sources.length && !outcomes[index])
+  )
 
   function settle(index: number, outcome: 'played' | 'failed'): void {
     if (outcome === 'failed') frame.event('failedToLoadMedia', { block: index })
@@ -42,8 +44,12 @@ export default function Instructions({ frame }: ViewProps<typeof instructions>):
                 onFail={() => settle(index, 'failed')}
               />
               <Html text={media.text} />
-              {outcomes[index] === 'failed' && <p class="note warn">This could not be played. You can go on without it.</p>}
-              <div role="alert">{warned && unplayed[index] && <Html class="error" text={media.warningText} />}</div>
+              {outcomes[index] === 'failed' && (
+                <p class="note warn">This could not be played. You can go on without it.</p>
+              )}
+              <div role="alert">
+                {warned && unplayed[index] && <Html class="error" text={media.warningText} />}
+              </div>
             </div>
           )}
         </TextBlock>
@@ -56,7 +62,12 @@ export default function Instructions({ frame }: ViewProps<typeof instructions>):
           <Webcam camera={frame.engine.camera} />
         </div>
       )}
-      <Navigation frame={frame} previous={showPreviousButton} label={nextButtonText} onNext={next} />
+      <Navigation
+        frame={frame}
+        previous={showPreviousButton}
+        label={nextButtonText}
+        onNext={next}
+      />
     </>
   )
 }

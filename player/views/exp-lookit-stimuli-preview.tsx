@@ -28,7 +28,12 @@ export default function StimuliPreview({ frame }: ViewProps<typeof stimuliPrevie
     return (
       <>
         <Blocks blocks={given.blocks} />
-        <Navigation frame={frame} previous={given.showPreviousButton} label={given.previewButtonText} onNext={start}>
+        <Navigation
+          frame={frame}
+          previous={given.showPreviousButton}
+          label={given.previewButtonText}
+          onNext={start}
+        >
           {!given.requirePreview && (
             <button class="button" onClick={frame.next}>
               <Html inline text={given.skipButtonText} />
@@ -43,14 +48,20 @@ export default function StimuliPreview({ frame }: ViewProps<typeof stimuliPrevie
     <>
       <figure key={index} class="stimulus">
         <figcaption>
-          <p class="hint">{index + 1} of {given.stimuli.length}</p>
+          <p class="hint">
+            {index + 1} of {given.stimuli.length}
+          </p>
           <Html text={stimulus.caption} />
         </figcaption>
         {stimulus.image && <img src={assets.image(stimulus.image)} alt="" />}
         <Media video controls autoplay sources={assets.video(stimulus.video)} />
         <Media controls autoplay sources={assets.audio(stimulus.audio)} />
       </figure>
-      <Navigation frame={frame} label={given.nextStimulusText} onNext={() => show(index + 1, 'nextStimulus')}>
+      <Navigation
+        frame={frame}
+        label={given.nextStimulusText}
+        onNext={() => show(index + 1, 'nextStimulus')}
+      >
         {index > 0 && (
           <button class="button" onClick={() => show(index - 1, 'previousStimulus')}>
             <Html inline text={given.previousStimulusText} />

@@ -1,7 +1,12 @@
 import type { VNode } from 'preact'
 import { useMemo, useState } from 'preact/hooks'
 import type { survey } from '#protocol/frames/survey'
-import { answerError, formData, readSurveyForm, visibleQuestions } from '#protocol/frames/survey_form'
+import {
+  answerError,
+  formData,
+  readSurveyForm,
+  visibleQuestions,
+} from '#protocol/frames/survey_form'
 import { type JsonObject, dictionary, isObject } from '#protocol/json'
 import type { ViewProps } from '../engine/frame.js'
 import { Html } from '../parts/html.js'
@@ -14,14 +19,17 @@ export default function Survey({ frame }: ViewProps<typeof survey>): VNode {
   const [checked, setChecked] = useState(false)
   const [answers, setAnswers] = useState<JsonObject>(() => {
     const earlier = frame.visit.earlier?.formData
-    const initial = Object.fromEntries(form.questions.map(({ name, initial: value }) => [name, value]))
+    const initial = Object.fromEntries(
+      form.questions.map(({ name, initial: value }) => [name, value])
+    )
     return Object.assign(dictionary(), isObject(earlier) ? earlier : initial)
   })
   const questions = visibleQuestions(form, answers)
   Object.assign(frame.data, { formSchema, formData: formData(form, answers) })
 
   function next(): void {
-    if (questions.every((question) => !answerError(question, answers[question.name]))) return frame.next()
+    if (questions.every((question) => !answerError(question, answers[question.name])))
+      return frame.next()
     setChecked(true)
     focusFirstError()
   }
@@ -41,10 +49,17 @@ export default function Survey({ frame }: ViewProps<typeof survey>): VNode {
           type={question.schema.format === 'email' ? 'email' : undefined}
           value={answers[question.name]}
           error={checked ? answerError(question, answers[question.name]) : null}
-          onAnswer={(value) => setAnswers((before) => Object.assign(dictionary(), before, { [question.name]: value }))}
+          onAnswer={(value) =>
+            setAnswers((before) => Object.assign(dictionary(), before, { [question.name]: value }))
+          }
         />
       ))}
-      <Navigation frame={frame} previous={showPreviousButton} label={nextButtonText} onNext={next} />
+      <Navigation
+        frame={frame}
+        previous={showPreviousButton}
+        label={nextButtonText}
+        onNext={next}
+      />
     </form>
   )
 }

@@ -15,7 +15,10 @@ const SHORTEST_CLIP_MS = 2000
 type Step = 'ready' | 'starting' | 'recording' | 'recorded' | 'watched' | 'sending'
 
 export default function VideoConsent({ frame }: ViewProps<typeof videoConsent>): VNode {
-  const { camera, connection: { outbox } } = frame.engine
+  const {
+    camera,
+    connection: { outbox },
+  } = frame.engine
   const form = useMemo(() => consentForm(frame.parameters), [])
   const text = (frame.data.consentFormText = consentFormText(form))
   const [step, setStep] = useState<Step>('ready')
@@ -36,7 +39,8 @@ export default function VideoConsent({ frame }: ViewProps<typeof videoConsent>):
       if (!recorder) return
       setStep('recording')
       await recorder.stopped
-      if (camera.isLost || !recorder.clip.size) throw new Error('The camera stopped during the recording. Please record it again.')
+      if (camera.isLost || !recorder.clip.size)
+        throw new Error('The camera stopped during the recording. Please record it again.')
       setClip(URL.createObjectURL(recorder.clip))
       setStep('recorded')
     } catch (error) {
@@ -55,7 +59,11 @@ export default function VideoConsent({ frame }: ViewProps<typeof videoConsent>):
             <Html text={body} />
           </>
         ))}
-        <a href={`data:text/plain;charset=utf-8,${encodeURIComponent(text.toWellFormed())}`} download="consent-form.txt" onClick={() => frame.event('downloadConsentForm')}>
+        <a
+          href={`data:text/plain;charset=utf-8,${encodeURIComponent(text.toWellFormed())}`}
+          download="consent-form.txt"
+          onClick={() => frame.event('downloadConsentForm')}
+        >
           Download this form
         </a>
       </section>
@@ -63,9 +71,23 @@ export default function VideoConsent({ frame }: ViewProps<typeof videoConsent>):
         <h2>Record your consent</h2>
         <p>If you agree, start the recording and read this aloud, or sign it:</p>
         <Html class="note busy emph" text={form.statement} />
-        {frame.parameters.prompt_all_adults && <p>Each other adult who will be on camera should also say that they have read the form and agree.</p>}
+        {frame.parameters.prompt_all_adults && (
+          <p>
+            Each other adult who will be on camera should also say that they have read the form and
+            agree.
+          </p>
+        )}
         {clip ? (
-          <Media key={clip} video controls label="Your clip" sources={[{ src: clip, type: '' }]} required={step === 'recorded'} onStart={watched} onFail={watched} />
+          <Media
+            key={clip}
+            video
+            controls
+            label="Your clip"
+            sources={[{ src: clip, type: '' }]}
+            required={step === 'recorded'}
+            onStart={watched}
+            onFail={watched}
+          />
         ) : (
           <Webcam camera={camera} />
         )}
@@ -76,16 +98,30 @@ export default function VideoConsent({ frame }: ViewProps<typeof videoConsent>):
           {step === 'sending' && outbox.uploads.trouble && (
             <p class="note bad">
               Your clip has not been received yet. {outbox.uploads.trouble.message}{' '}
-              <button class="link" onClick={() => outbox.retry()}>Try again</button>
+              <button class="link" onClick={() => outbox.retry()}>
+                Try again
+              </button>
             </p>
           )}
           {failure && <p class="note bad">{failure}</p>}
         </div>
         <Navigation frame={frame} disabled={step !== 'watched'} onNext={() => setStep('sending')}>
           {step === 'recording' ? (
-            <button class="button danger" data-todo="click" disabled={!longEnough} onClick={() => frame.stopRecording()}>Stop</button>
+            <button
+              class="button danger"
+              data-todo="click"
+              disabled={!longEnough}
+              onClick={() => frame.stopRecording()}
+            >
+              Stop
+            </button>
           ) : (
-            <button class={clip ? 'button' : 'button primary'} data-todo={clip ? undefined : 'click'} disabled={!camera.stream || step === 'starting' || step === 'sending'} onClick={record}>
+            <button
+              class={clip ? 'button' : 'button primary'}
+              data-todo={clip ? undefined : 'click'}
+              disabled={!camera.stream || step === 'starting' || step === 'sending'}
+              onClick={record}
+            >
               {clip ? 'Record again' : 'Record'}
             </button>
           )}

@@ -17,7 +17,11 @@ export default function Video({ frame }: Props): VNode {
     frame.data.audioPlayed = assets.audio(given.audio.source)[0]?.src ?? null
   })
   return (
-    <Trial frame={frame} background={given.backgroundColor} offsetAfterPause={given.restartAfterPause ? undefined : 1}>
+    <Trial
+      frame={frame}
+      background={given.backgroundColor}
+      offsetAfterPause={given.restartAfterPause ? undefined : 1}
+    >
       <Running frame={frame} />
     </Trial>
   )
@@ -76,21 +80,30 @@ function Running({ frame }: Props): VNode {
           <div class="card" role="alert">
             <p>This part of the study could not be played. Please check your connection.</p>
             <div class="navigation">
-              <button class="button" data-todo="click" onClick={frame.next}>Skip it</button>
-              <button class="button primary" onClick={() => frame.resume(0)}>Try again</button>
+              <button class="button" data-todo="click" onClick={frame.next}>
+                Skip it
+              </button>
+              <button class="button primary" onClick={() => frame.resume(0)}>
+                Try again
+              </button>
             </div>
           </div>
         </div>
       )}
       {(!given.autoProceed || hasText(given.parentTextBlock)) && (
-        <Strip parentText={given.parentTextBlock}>{!given.autoProceed && <Navigation frame={frame} disabled={!ready} />}</Strip>
+        <Strip parentText={given.parentTextBlock}>
+          {!given.autoProceed && <Navigation frame={frame} disabled={!ready} />}
+        </Strip>
       )}
     </>
   )
 }
 
 /** Counts plays to the end, and starts again until there are enough, or for ever with `loop`. */
-function usePlays(needed: number, loop: boolean): { enough: boolean; count(element: HTMLMediaElement): void } {
+function usePlays(
+  needed: number,
+  loop: boolean
+): { enough: boolean; count(element: HTMLMediaElement): void } {
   const [plays, setPlays] = useState(0)
   return {
     enough: plays >= needed,

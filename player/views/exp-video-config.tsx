@@ -30,7 +30,9 @@ export default function VideoConfig({ frame }: ViewProps<typeof videoConfig>): V
         <Webcam camera={camera} />
         <div>
           <ol class="steps">
-            <li class={camera.stream ? 'done' : ''}>Allow the camera and the microphone, and check that you can see yourself.</li>
+            <li class={camera.stream ? 'done' : ''}>
+              Allow the camera and the microphone, and check that you can see yourself.
+            </li>
             <li class={heard ? 'done' : ''}>
               Clap, or say hello.
               <meter aria-label="Sound level" value={level} />
@@ -42,24 +44,51 @@ export default function VideoConfig({ frame }: ViewProps<typeof videoConfig>): V
         </div>
       </div>
       <Html text={frame.parameters.troubleshootingIntro} />
-      <div role="alert">{warned && !heard && <p class="note warn">We have not heard anything yet. Try another microphone, or go on if you are sure that it works.</p>}</div>
+      <div role="alert">
+        {warned && !heard && (
+          <p class="note warn">
+            We have not heard anything yet. Try another microphone, or go on if you are sure that it
+            works.
+          </p>
+        )}
+      </div>
       <Navigation frame={frame} disabled={!camera.stream} onNext={next} />
     </>
   )
 }
 
-function DevicePicker({ camera, kind, label }: { camera: Camera; kind: 'video' | 'audio'; label: string }): VNode | null {
+function DevicePicker({
+  camera,
+  kind,
+  label,
+}: {
+  camera: Camera
+  kind: 'video' | 'audio'
+  label: string
+}): VNode | null {
   const [devices, setDevices] = useState<MediaDeviceInfo[]>([])
   useEffect(() => {
-    if (camera.stream) void navigator.mediaDevices.enumerateDevices().then((all) => setDevices(all.filter((device) => device.kind === `${kind}input`)))
+    if (camera.stream)
+      void navigator.mediaDevices
+        .enumerateDevices()
+        .then((all) => setDevices(all.filter((device) => device.kind === `${kind}input`)))
   }, [camera.stream])
   if (devices.length < 2) return null
 
-  const current = camera.stream?.getTracks().find((track) => track.kind === kind)?.getSettings().deviceId
+  const current = camera.stream
+    ?.getTracks()
+    .find((track) => track.kind === kind)
+    ?.getSettings().deviceId
   return (
     <div class="field">
       <label for={kind}>{label}</label>
-      <select id={kind} value={current} onChange={(event) => camera.choose({ [kind]: event.currentTarget.value }).catch(console.warn)}>
+      <select
+        id={kind}
+        value={current}
+        onChange={(event) =>
+          camera.choose({ [kind]: event.currentTarget.value }).catch(console.warn)
+        }
+      >
         {devices.map((device) => (
           <option value={device.deviceId}>{device.label}</option>
         ))}

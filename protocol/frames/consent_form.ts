@@ -9,7 +9,10 @@ export interface ConsentForm {
 /** The form that a family reads: the study's own text, within Studyhall's wording. */
 export function consentForm(given: ConsentParameters): ConsentForm {
   const who = given.prompt_only_adults ? 'you' : 'you and your child'
-  const team = [given.PIName && `led by ${given.PIName}`, given.institution && `at ${given.institution}`]
+  const team = [
+    given.PIName && `led by ${given.PIName}`,
+    given.institution && `at ${given.institution}`,
+  ]
   const sections = [
     section(
       'About this study',

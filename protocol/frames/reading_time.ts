@@ -8,7 +8,8 @@ export function readingTime(blocks: Block[], random: Random): number {
 
 function words(blocks: Block[]): number {
   return blocks.reduce(
-    (sum, block) => sum + `${block.title} ${block.text}`.split(/\s+/).length + words(block.listblocks),
+    (sum, block) =>
+      sum + `${block.title} ${block.text}`.split(/\s+/).length + words(block.listblocks),
     0
   )
 }

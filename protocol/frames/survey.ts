@@ -40,7 +40,9 @@ function answer(question: Question, random: Random): unknown {
       const min = Number(schema.minimum ?? Math.min(0, Number(schema.maximum ?? 0)))
       const max = Number(schema.maximum ?? min + 10)
       const whole = schema.type === 'integer'
-      return whole ? random.int(Math.ceil(min), Math.floor(max)) : min + random.float() * (max - min)
+      return whole
+        ? random.int(Math.ceil(min), Math.floor(max))
+        : min + random.float() * (max - min)
     }
     default:
       if (schema.format === 'email') return 'simulated@example.org'

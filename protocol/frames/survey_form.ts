@@ -1,6 +1,7 @@
 import { type JsonObject, isObject } from '../json.js'
 
-export type Control = 'text' | 'textarea' | 'number' | 'radio' | 'select' | 'checkboxes' | 'checkbox'
+export type Control =
+  'text' | 'textarea' | 'number' | 'radio' | 'select' | 'checkboxes' | 'checkbox'
 
 export interface Question {
   name: string
@@ -126,9 +127,12 @@ export function answerError(question: Question, answer: unknown): string | null 
   }
   if (control === 'number') {
     if (typeof answer !== 'number') return 'Please enter a number.'
-    if (schema.type === 'integer' && !Number.isInteger(answer)) return 'Please enter a whole number.'
-    if (answer < Number(schema.minimum ?? -Infinity)) return `Please enter ${schema.minimum} or more.`
-    if (answer > Number(schema.maximum ?? Infinity)) return `Please enter ${schema.maximum} or less.`
+    if (schema.type === 'integer' && !Number.isInteger(answer))
+      return 'Please enter a whole number.'
+    if (answer < Number(schema.minimum ?? -Infinity))
+      return `Please enter ${schema.minimum} or more.`
+    if (answer > Number(schema.maximum ?? Infinity))
+      return `Please enter ${schema.maximum} or less.`
   }
   if (typeof answer === 'string' && !question.options.length) {
     if (schema.format === 'email' && !/^[^\s@]+@[^\s@]+\.[^\s@]+$/.test(answer.trim())) {

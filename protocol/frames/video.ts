@@ -1,6 +1,15 @@
 import * as z from 'zod/mini'
 import { defineFrame } from './frame.js'
-import { flag, media, number, parentTextBlock, placement, section, text, trial } from './parameters.js'
+import {
+  flag,
+  media,
+  number,
+  parentTextBlock,
+  placement,
+  section,
+  text,
+  trial,
+} from './parameters.js'
 
 export const video = defineFrame({
   kind: 'exp-lookit-video',

@@ -97,7 +97,10 @@ export class Resolver {
 
     const { context, random, budget } = this
     const outer = [[...path, 'commonFrameProperties'], ...around]
-    return containerFor(definition, path)({
+    return containerFor(
+      definition,
+      path
+    )({
       ...{ name, definition, path, context, random, budget },
       add: (itemName, item, at) => this.#add(itemName, item, [[...path, ...at], ...outer]),
     })

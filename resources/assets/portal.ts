@@ -6,7 +6,9 @@ async function followBuild(): Promise<void> {
     await new Promise((resolve) => setTimeout(resolve, POLL_MS))
     const reply = await fetch(location.href).catch(() => null)
     if (!reply?.ok || document.querySelector(':popover-open')) continue
-    const fresh = new DOMParser().parseFromString(await reply.text(), 'text/html').querySelector('main')!
+    const fresh = new DOMParser()
+      .parseFromString(await reply.text(), 'text/html')
+      .querySelector('main')!
     const shown = document.querySelector('main')!
     if (fresh.textContent !== shown.textContent) shown.replaceWith(fresh)
   }

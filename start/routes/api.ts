@@ -7,7 +7,12 @@ import { access, middleware } from '#start/kernel'
 import { accountChangesValidator } from '#validators/account'
 import { labChangesValidator, labRoleValidator, newLabValidator } from '#validators/lab'
 import { rulingValidator } from '#validators/session'
-import { buildValidator, studyRoleValidator, ticketValidator, transitionValidator } from '#validators/study'
+import {
+  buildValidator,
+  studyRoleValidator,
+  ticketValidator,
+  transitionValidator,
+} from '#validators/study'
 
 const Downloads = () => import('#controllers/downloads_controller')
 const Labs = () => import('#controllers/api/labs_controller')
@@ -30,7 +35,10 @@ function operation<T extends Constructor<object>>(
 ): void {
   const [method, path] = line.split(' ')
   operations.push({ method, path, rule, summary, ...more })
-  router.route(path, method === 'GET' ? ['GET', 'HEAD'] : [method], handler).as(line).use(access(rule))
+  router
+    .route(path, method === 'GET' ? ['GET', 'HEAD'] : [method], handler)
+    .as(line)
+    .use(access(rule))
 }
 
 const READ = { study: 'read_study' } as const
@@ -90,4 +98,4 @@ function declare(): void {
 router
   .group(declare)
   .prefix('/admin/api/v1')
-  .use([middleware.host('portal'), middleware.auth(), middleware.visitor('api'), middleware.uploads(), middleware.body()])
+  .use([middleware.host('portal'), middleware.auth(), middleware.visitor('api'), middleware.body()])

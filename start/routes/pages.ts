@@ -88,8 +88,14 @@ function studies(): void {
 
   // Each transition and kind of build has its own permission, checked under the study's lock.
   router.get('/:study/review', [Transitions, 'review']).use(reader)
-  router.get('/:study/transitions/:subject/:name', [Transitions, 'create']).where('subject', /^(study|amendment)$/).use(reader)
-  router.post('/:study/transitions/:subject/:name', [Transitions, 'store']).where('subject', /^(study|amendment)$/).use(reader)
+  router
+    .get('/:study/transitions/:subject/:name', [Transitions, 'create'])
+    .where('subject', /^(study|amendment)$/)
+    .use(reader)
+  router
+    .post('/:study/transitions/:subject/:name', [Transitions, 'store'])
+    .where('subject', /^(study|amendment)$/)
+    .use(reader)
   router.get('/:study/diagram', [Downloads, 'diagram']).use(reader)
   router.post('/:study/builds', [Builds, 'store']).use(reader)
   router.get('/:study/builds/:build', [Builds, 'show']).use(access({ build: 'read_study' }))
@@ -100,7 +106,9 @@ function studies(): void {
   router.get('/:study/responses/all', [Sessions, 'downloads']).use(access({ data: 'read' }))
   router.get('/:study/responses/consent_videos', [Consent, 'index']).use(access({ data: 'code' }))
   router.get('/:study/exports/:name', [Downloads, 'export']).use(access({ data: 'read' }))
-  router.delete('/:study/previews', [Sessions, 'destroyPreviews']).use(access({ study: 'delete_preview_data' }))
+  router
+    .delete('/:study/previews', [Sessions, 'destroyPreviews'])
+    .use(access({ study: 'delete_preview_data' }))
 }
 
 function sessions(): void {
@@ -134,7 +142,6 @@ router
     middleware.session(),
     middleware.auth(),
     middleware.visitor('web'),
-    middleware.uploads(),
     middleware.body(),
     middleware.shield(),
   ])

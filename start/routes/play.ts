@@ -15,7 +15,9 @@ router
         router.get('/events', [PlaySessions, 'events'])
         router.post('/events', [PlaySessions, 'append'])
         router.put('/recordings/:key', [PlayRecordings, 'open'])
-        router.put('/recordings/:key/chunks/:number', [PlayRecordings, 'chunk']).where('number', /^\d{1,9}$/)
+        router
+          .put('/recordings/:key/chunks/:number', [PlayRecordings, 'chunk'])
+          .where('number', /^\d{1,9}$/)
         router.post('/recordings/:key/finish', [PlayRecordings, 'finish'])
       })
       .prefix('/play/v1/sessions/:session')

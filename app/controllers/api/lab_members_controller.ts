@@ -1,6 +1,13 @@
 import type { HttpContext } from '@adonisjs/core/http'
 import { findResearcher } from '#app/accounts/accounts'
-import { askToJoin, declineRequest, grantLabRole, membersOf, removeFromLab, requestsTo } from '#app/labs/members'
+import {
+  askToJoin,
+  declineRequest,
+  grantLabRole,
+  membersOf,
+  removeFromLab,
+  requestsTo,
+} from '#app/labs/members'
 import { pageOf } from '#app/site/lists'
 import { type List, PAGE_SIZE, listOf } from '#controllers/api/shapes'
 import { labRoleValidator } from '#validators/lab'
@@ -30,7 +37,11 @@ export default class ApiLabMembersController {
 
   async requests({ request, lab }: HttpContext): Promise<List> {
     const page = await pageOf(requestsTo(lab), request, PAGE_SIZE)
-    return listOf(page, ({ user, createdAt }) => ({ email: user.email, name: user.name, created_at: createdAt }))
+    return listOf(page, ({ user, createdAt }) => ({
+      email: user.email,
+      name: user.name,
+      created_at: createdAt,
+    }))
   }
 
   async ask({ response, lab, user }: HttpContext): Promise<void> {

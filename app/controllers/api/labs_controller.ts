@@ -6,7 +6,10 @@ import { labChangesValidator, newLabValidator } from '#validators/lab'
 
 export default class ApiLabsController {
   async index({ request, user, held }: HttpContext): Promise<List> {
-    return listOf(await pageOf(findLabs(user, held, queryText(request, 'q')), request, PAGE_SIZE), labShape)
+    return listOf(
+      await pageOf(findLabs(user, held, queryText(request, 'q')), request, PAGE_SIZE),
+      labShape
+    )
   }
 
   async store({ request, response, user }: HttpContext): Promise<void> {

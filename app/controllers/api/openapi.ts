@@ -25,7 +25,10 @@ export const STUDY_BODY = {
         lab: text("The lab's id. Needed for a new study"),
         protocol: { type: ['object', 'string'], description: 'The protocol, parsed or as text' },
         upload: text('In multipart/form-data: a zip of the study folder, or a protocol file'),
-        image: { ...text('In multipart/form-data: the picture. Null removes it'), type: ['string', 'null'] },
+        image: {
+          ...text('In multipart/form-data: the picture. Null removes it'),
+          type: ['string', 'null'],
+        },
         base_revision: text('Refuses the change with 409 unless this is the newest revision'),
         ...properties,
       },
@@ -34,7 +37,8 @@ export const STUDY_BODY = {
 }
 
 const ERRORS = {
-  description: '401 no valid token, 403 not permitted, 404 unknown or hidden, 409 wrong state, 413 too large, 422 invalid, 429 too often',
+  description:
+    '401 no valid token, 403 not permitted, 404 unknown or hidden, 409 wrong state, 413 too large, 422 invalid, 429 too often',
   content: {
     'application/json': {
       schema: {
@@ -42,7 +46,11 @@ const ERRORS = {
         properties: {
           errors: {
             type: 'array',
-            items: { type: 'object', required: ['message'], properties: { message: text('The cause'), field: text('The place') } },
+            items: {
+              type: 'object',
+              required: ['message'],
+              properties: { message: text('The cause'), field: text('The place') },
+            },
           },
         },
       },
@@ -55,7 +63,12 @@ export function describeApi(operations: Operation[]): JsonObject {
   const paths: Record<string, JsonObject> = {}
   for (const { method, path, rule, summary, status = 200, query = [], body } of operations) {
     const template = `/${path.replace(/:(\w+)/g, '{$1}').replace('*', '{path}')}`
-    const parameter = (name: string, place: string): JsonObject => ({ name, in: place, required: place === 'path', schema: { type: 'string' } })
+    const parameter = (name: string, place: string): JsonObject => ({
+      name,
+      in: place,
+      required: place === 'path',
+      schema: { type: 'string' },
+    })
     paths[template] = {
       ...paths[template],
       [method.toLowerCase()]: {
@@ -66,7 +79,10 @@ export function describeApi(operations: Operation[]): JsonObject {
           ...query.map((name) => parameter(name, 'query')),
         ],
         'requestBody': body && { content: { 'application/json': { schema: body.toJSONSchema() } } },
-        'responses': { [status]: { description: summary }, default: { $ref: '#/components/responses/errors' } },
+        'responses': {
+          [status]: { description: summary },
+          default: { $ref: '#/components/responses/errors' },
+        },
       },
     }
   }
@@ -75,7 +91,10 @@ export function describeApi(operations: Operation[]): JsonObject {
     info: { title: "Studyhall researchers' API", version: '1' },
     servers: [{ url: portalUrl('/admin/api/v1') }],
     security: [{ token: [] }],
-    components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } }, responses: { errors: ERRORS } },
+    components: {
+      securitySchemes: { token: { type: 'http', scheme: 'bearer' } },
+      responses: { errors: ERRORS },
+    },
     paths,
   }
 }

@@ -5,14 +5,23 @@ import { responseOf } from '#app/exports/json'
 import { logOf } from '#app/sessions/logs'
 import { deletePreviews } from '#app/sessions/previews'
 import { pageOf } from '#app/site/lists'
-import { type List, PAGE_SIZE, listOf, recordingShapes, sessionShape } from '#controllers/api/shapes'
+import {
+  type List,
+  PAGE_SIZE,
+  listOf,
+  recordingShapes,
+  sessionShape,
+} from '#controllers/api/shapes'
 import { selectionOf } from '#controllers/downloads_controller'
 import { RULINGS } from '#models/consent_ruling'
 import { queryChoice, rulingValidator } from '#validators/session'
 
 export default class ApiSessionsController {
   async index({ request, study, mode }: HttpContext): Promise<List> {
-    return listOf(await pageOf(visibleSessions(study, mode).orderBy('id'), request, PAGE_SIZE), sessionShape)
+    return listOf(
+      await pageOf(visibleSessions(study, mode).orderBy('id'), request, PAGE_SIZE),
+      sessionShape
+    )
   }
 
   async show(ctx: HttpContext): Promise<object> {
@@ -25,7 +34,13 @@ export default class ApiSessionsController {
   }
 
   async destroyPreviews({ request, study, user }: HttpContext): Promise<object> {
-    return { deleted: await deletePreviews(study, queryChoice(request, 'mode', ['preview', 'simulated']), user) }
+    return {
+      deleted: await deletePreviews(
+        study,
+        queryChoice(request, 'mode', ['preview', 'simulated']),
+        user
+      ),
+    }
   }
 
   async consentQueue({ request, study, mode }: HttpContext): Promise<List> {
@@ -40,9 +55,22 @@ export default class ApiSessionsController {
       ...sessionShape(session),
       ...(await consentEvidence(session)),
       nickname: session.user?.name ?? null,
-      child: profile && { name: profile.givenName, birthday: profile.birthday, gender: profile.gender, additional_information: profile.additionalInformation },
-      recordings: recordingShapes(session, recordings.filter(({ consent }) => consent)),
-      rulings: session.rulings.map((row) => ({ ruling: row.ruling, comment: row.comment, user: row.user.email, created_at: row.createdAt })),
+      child: profile && {
+        name: profile.givenName,
+        birthday: profile.birthday,
+        gender: profile.gender,
+        additional_information: profile.additionalInformation,
+      },
+      recordings: recordingShapes(
+        session,
+        recordings.filter(({ consent }) => consent)
+      ),
+      rulings: session.rulings.map((row) => ({
+        ruling: row.ruling,
+        comment: row.comment,
+        user: row.user.email,
+        created_at: row.createdAt,
+      })),
     }
   }
 

@@ -17,7 +17,10 @@ export interface List {
   next: string | null
 }
 
-export function listOf<T>({ data, next }: Pick<Page<T>, 'data' | 'next'>, shape: (item: T) => unknown): List {
+export function listOf<T>(
+  { data, next }: Pick<Page<T>, 'data' | 'next'>,
+  shape: (item: T) => unknown
+): List {
   return { data: data.map(shape), next }
 }
 
@@ -65,7 +68,16 @@ export function studyShape(study: Study): JsonObject {
 
 export function buildShape(build: Build): JsonObject {
   const { uuid, kind, status, log, exception } = build
-  return { id: uuid, kind, status, revision: build.revision.hash, log, exception, created_at: build.createdAt, finished_at: build.finishedAt }
+  return {
+    id: uuid,
+    kind,
+    status,
+    revision: build.revision.hash,
+    log,
+    exception,
+    created_at: build.createdAt,
+    finished_at: build.finishedAt,
+  }
 }
 
 export function sessionShape(session: Session): JsonObject {

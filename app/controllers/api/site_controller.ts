@@ -14,7 +14,10 @@ export default class ApiSiteController {
   }
 
   async users({ request, held }: HttpContext): Promise<List> {
-    return listOf(await pageOf(findAccounts(held, queryText(request, 'q')), request, PAGE_SIZE), userShape)
+    return listOf(
+      await pageOf(findAccounts(held, queryText(request, 'q')), request, PAGE_SIZE),
+      userShape
+    )
   }
 
   async updateUser({ request, params, user }: HttpContext): Promise<object> {
@@ -25,8 +28,17 @@ export default class ApiSiteController {
   }
 
   async outbox({ request }: HttpContext): Promise<List> {
-    const mails = search(OutboxMail.query(), ['recipient', 'subject'], queryText(request, 'q')).orderBy('id', 'desc')
+    const mails = search(
+      OutboxMail.query(),
+      ['recipient', 'subject'],
+      queryText(request, 'q')
+    ).orderBy('id', 'desc')
     const page = await pageOf(mails, request, PAGE_SIZE)
-    return listOf(page, ({ recipient, subject, text, createdAt }) => ({ to: recipient, subject, text, created_at: createdAt }))
+    return listOf(page, ({ recipient, subject, text, createdAt }) => ({
+      to: recipient,
+      subject,
+      text,
+      created_at: createdAt,
+    }))
   }
 }

@@ -12,7 +12,10 @@ import { studyInput } from '#validators/study'
 
 export default class ApiStudiesController {
   async index({ request, user }: HttpContext): Promise<List> {
-    return listOf(await pageOf(readableStudies(user, studyFilter(request)), request, PAGE_SIZE), studyShape)
+    return listOf(
+      await pageOf(readableStudies(user, studyFilter(request)), request, PAGE_SIZE),
+      studyShape
+    )
   }
 
   async reviews({ request }: HttpContext): Promise<List> {
@@ -36,13 +39,27 @@ export default class ApiStudiesController {
   }
 
   async log({ request, study }: HttpContext): Promise<List> {
-    const page = await pageOf(StudyLog.query().where('study_id', study.id).preload('user').orderBy('id'), request, PAGE_SIZE)
-    return listOf(page, ({ action, user, createdAt, extra }) => ({ action, user: user.email, created_at: createdAt, extra }))
+    const page = await pageOf(
+      StudyLog.query().where('study_id', study.id).preload('user').orderBy('id'),
+      request,
+      PAGE_SIZE
+    )
+    return listOf(page, ({ action, user, createdAt, extra }) => ({
+      action,
+      user: user.email,
+      created_at: createdAt,
+      extra,
+    }))
   }
 }
 
 async function inFull(study: Study): Promise<object> {
   const { revision } = study
   const protocol = new JsonSource(await protocolText(revision), settings.limits).value
-  return { ...studyShape(study), protocol, files: revision.files, ...(await checkRevision(revision)) }
+  return {
+    ...studyShape(study),
+    protocol,
+    files: revision.files,
+    ...(await checkRevision(revision)),
+  }
 }

@@ -12,7 +12,10 @@ export default class ApiTeamController {
       name: user.name,
       role,
       permissions: Object.fromEntries(
-        Object.entries(through).map(([permission, roles]) => [permission, roles.map(({ on, label }) => ({ on, role: label }))])
+        Object.entries(through).map(([permission, roles]) => [
+          permission,
+          roles.map(({ on, label }) => ({ on, role: label })),
+        ])
       ),
     }))
   }

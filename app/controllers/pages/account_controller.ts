@@ -4,7 +4,11 @@ import { Throttle } from '#app/site/throttle'
 import { done, nextPage, rememberNext, signIn } from '#controllers/pages/forms'
 import { nameValidator, signUpValidator } from '#validators/account'
 
-const signUps = new Throttle('sign-up', { requests: 200, duration: '1 hour' }, 'Too many accounts have been made from this address.')
+const signUps = new Throttle(
+  'sign-up',
+  { requests: 200, duration: '1 hour' },
+  'Too many accounts have been made from this address.'
+)
 
 const forResearcher = ({ route }: HttpContext): boolean => route!.pattern === '/registration'
 
@@ -19,8 +23,18 @@ export default class AccountController {
     await signUps.count(ctx.request.ip())
     const user = await createAccount({ ...account, isResearcher: forResearcher(ctx) })
     await signIn(ctx, user)
-    if (user.isResearcher) done(ctx, nextPage(ctx, '/exp/labs/'), 'Your account is ready. Join a lab, or create your own.')
-    else done(ctx, '/account/add-child/', 'Your account is ready. Add a child to find studies for them.')
+    if (user.isResearcher)
+      done(
+        ctx,
+        nextPage(ctx, '/exp/labs/'),
+        'Your account is ready. Join a lab, or create your own.'
+      )
+    else
+      done(
+        ctx,
+        '/account/add-child/',
+        'Your account is ready. Add a child to find studies for them.'
+      )
   }
 
   edit({ view }: HttpContext): Promise<string> {

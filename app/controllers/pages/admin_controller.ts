@@ -15,12 +15,16 @@ export default class AdminController {
   }
 
   async labs({ request, view }: HttpContext): Promise<string> {
-    const labs = search(Lab.query(), ['name', 'institution'], queryText(request, 'q')).orderBy('approved').orderBy('id', 'desc')
+    const labs = search(Lab.query(), ['name', 'institution'], queryText(request, 'q'))
+      .orderBy('approved')
+      .orderBy('id', 'desc')
     return view.render('admin/labs', { page: await pageOf(labs, request) })
   }
 
   async users({ request, view, held }: HttpContext): Promise<string> {
-    return view.render('admin/users', { page: await pageOf(findAccounts(held, queryText(request, 'q')), request) })
+    return view.render('admin/users', {
+      page: await pageOf(findAccounts(held, queryText(request, 'q')), request),
+    })
   }
 
   async user(ctx: HttpContext): Promise<string> {
@@ -29,13 +33,21 @@ export default class AdminController {
 
   async updateUser(ctx: HttpContext): Promise<void> {
     const account = await accountOf(ctx)
-    const { active = false, superuser = false, roles = [] } = await ctx.request.validateUsing(accountChangesValidator)
+    const {
+      active = false,
+      superuser = false,
+      roles = [],
+    } = await ctx.request.validateUsing(accountChangesValidator)
     await changeAccount(account, { active, superuser, roles }, ctx.user)
     done(ctx, '/admin/users/', `The account of ${account.name} is saved.`)
   }
 
   async outbox({ request, view }: HttpContext): Promise<string> {
-    const mails = search(OutboxMail.query(), ['recipient', 'subject'], queryText(request, 'q')).orderBy('id', 'desc')
+    const mails = search(
+      OutboxMail.query(),
+      ['recipient', 'subject'],
+      queryText(request, 'q')
+    ).orderBy('id', 'desc')
     return view.render('admin/outbox', { page: await pageOf(mails, request, 25) })
   }
 }

@@ -18,7 +18,10 @@ export default class BuildsController {
   }
 
   async preview({ view, study }: HttpContext): Promise<string> {
-    const previewed = await Revision.query().where('id', study.previewRevisionId ?? 0).preload('lab').first()
+    const previewed = await Revision.query()
+      .where('id', study.previewRevisionId ?? 0)
+      .preload('lab')
+      .first()
     return view.render('studies/preview', { previewed, age: typicalAge(study.details) })
   }
 

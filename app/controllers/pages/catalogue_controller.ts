@@ -15,25 +15,43 @@ export default class CatalogueController {
   async index({ request, view, visitor }: HttpContext): Promise<string> {
     const children = visitor ? await profilesOf(visitor) : []
     const chosen = children.find(({ uuid }) => uuid === queryText(request, 'child'))
-    const studies = listedStudies(queryText(request, 'q'), chosen && daysBetween(chosen.birthday, siteDay()))
-    return view.render('catalogue/index', { children, chosen, page: await pageOf(studies, request, 24) })
+    const studies = listedStudies(
+      queryText(request, 'q'),
+      chosen && daysBetween(chosen.birthday, siteDay())
+    )
+    return view.render('catalogue/index', {
+      children,
+      chosen,
+      page: await pageOf(studies, request, 24),
+    })
   }
 
   async show({ params, response, view, visitor }: HttpContext): Promise<string> {
     const study = await deployed(params.study)
     if (study.state !== 'active') {
       response.status(404)
-      return view.render('error', { title: 'This study is not open', reasons: [{ message: 'It is not taking new participants at the moment.' }] })
+      return view.render('error', {
+        title: 'This study is not open',
+        reasons: [{ message: 'It is not taking new participants at the moment.' }],
+      })
     }
-    return view.render('catalogue/show', { study, children: visitor ? await profilesOf(visitor) : [] })
+    return view.render('catalogue/show', {
+      study,
+      children: visitor ? await profilesOf(visitor) : [],
+    })
   }
 
   /** The address holds the picture's hash, so only someone who was shown it can ask. */
   async image({ params, response }: HttpContext): Promise<void> {
     const study = found(await Study.findBy(byUuid(params.study)))
     if (!/^[\da-f]{64}$/.test(params.image)) throw notFound()
-    found(await Revision.query().select('id').where({ study_id: study.id, image: params.image }).first())
-    response.header('cache-control', 'private, max-age=31536000, immutable').type('webp').send(await readBlob(params.image))
+    found(
+      await Revision.query().select('id').where({ study_id: study.id, image: params.image }).first()
+    )
+    response
+      .header('cache-control', 'private, max-age=31536000, immutable')
+      .type('webp')
+      .send(await readBlob(params.image))
   }
 
   async start({ params, request, response, user }: HttpContext): Promise<void> {

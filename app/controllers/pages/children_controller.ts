@@ -18,7 +18,12 @@ export default class ChildrenController {
 
   async store(ctx: HttpContext): Promise<void> {
     const { birthday = '', ...fields } = await fieldsOf(ctx)
-    await Profile.create({ ...fields, birthday: checkBirthday(birthday), userId: ctx.user.id, deleted: false })
+    await Profile.create({
+      ...fields,
+      birthday: checkBirthday(birthday),
+      userId: ctx.user.id,
+      deleted: false,
+    })
     done(ctx, nextPage(ctx, '/account/children/'), `${fields.givenName} has been added.`)
   }
 

@@ -9,7 +9,10 @@ import { queryChoice, rulingValidator } from '#validators/session'
 export default class ConsentController {
   async index({ request, view, study, mode }: HttpContext): Promise<string> {
     const ruling = queryChoice(request, 'ruling', RULINGS)
-    return view.render('sessions/consent_queue', { ruling, page: await pageOf(consentQueue(study, mode, ruling), request) })
+    return view.render('sessions/consent_queue', {
+      ruling,
+      page: await pageOf(consentQueue(study, mode, ruling), request),
+    })
   }
 
   async show({ view, user, study, studySession }: HttpContext): Promise<string> {
@@ -27,8 +30,16 @@ export default class ConsentController {
     const { ruling, comment = '' } = await ctx.request.validateUsing(rulingValidator)
     await rule(studySession, ruling, comment, user)
 
-    const next = await consentQueue(study, mode, 'pending').where('id', '>', studySession.id).first()
-    if (next) done(ctx, `/exp/sessions/${next.uuid}/consent/`, `Marked as ${ruling}. This is the next session.`)
-    else done(ctx, studyPath(study, `responses/consent_videos/?mode=${mode}`), `Marked as ${ruling}.`)
+    const next = await consentQueue(study, mode, 'pending')
+      .where('id', '>', studySession.id)
+      .first()
+    if (next)
+      done(
+        ctx,
+        `/exp/sessions/${next.uuid}/consent/`,
+        `Marked as ${ruling}. This is the next session.`
+      )
+    else
+      done(ctx, studyPath(study, `responses/consent_videos/?mode=${mode}`), `Marked as ${ruling}.`)
   }
 }

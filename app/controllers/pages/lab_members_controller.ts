@@ -1,5 +1,12 @@
 import type { HttpContext } from '@adonisjs/core/http'
-import { askToJoin, declineRequest, grantLabRole, membersOf, removeFromLab, requestsTo } from '#app/labs/members'
+import {
+  askToJoin,
+  declineRequest,
+  grantLabRole,
+  membersOf,
+  removeFromLab,
+  requestsTo,
+} from '#app/labs/members'
 import { LAB_ROLES } from '#app/permissions/roles'
 import { pageOf, queryText, search } from '#app/site/lists'
 import { done, namedResearcher } from '#controllers/pages/forms'
@@ -24,7 +31,11 @@ export default class LabMembersController {
   async destroy(ctx: HttpContext): Promise<void> {
     const member = await namedResearcher(ctx)
     await removeFromLab(ctx.lab, member, ctx.user)
-    done(ctx, member.id === ctx.user.id ? '/exp/labs/' : membersPath(ctx), `${member.name} has left the lab and its studies.`)
+    done(
+      ctx,
+      member.id === ctx.user.id ? '/exp/labs/' : membersPath(ctx),
+      `${member.name} has left the lab and its studies.`
+    )
   }
 
   async leave(ctx: HttpContext): Promise<void> {
@@ -34,7 +45,11 @@ export default class LabMembersController {
 
   async ask(ctx: HttpContext): Promise<void> {
     await askToJoin(ctx.lab, ctx.user)
-    done(ctx, `/exp/labs/${ctx.lab.uuid}/`, "The lab's admins have been asked. You will get a mail with their answer.")
+    done(
+      ctx,
+      `/exp/labs/${ctx.lab.uuid}/`,
+      "The lab's admins have been asked. You will get a mail with their answer."
+    )
   }
 
   async decline(ctx: HttpContext): Promise<void> {

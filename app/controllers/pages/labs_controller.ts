@@ -10,7 +10,10 @@ export default class LabsController {
   async index({ request, view, user, held }: HttpContext): Promise<string> {
     const grants = await LabGrant.query().where('user_id', user.id)
     const page = await pageOf(findLabs(user, held, queryText(request, 'q')), request)
-    return view.render('labs/index', { page, roles: new Map(grants.map(({ labId, role }) => [labId, role])) })
+    return view.render('labs/index', {
+      page,
+      roles: new Map(grants.map(({ labId, role }) => [labId, role])),
+    })
   }
 
   create({ view }: HttpContext): Promise<string> {
@@ -19,12 +22,19 @@ export default class LabsController {
 
   async store(ctx: HttpContext): Promise<void> {
     const lab = await createLab(await ctx.request.validateUsing(newLabValidator), ctx.user)
-    done(ctx, `/exp/labs/${lab.uuid}/`, 'The lab is created. You can draft and preview studies while it waits for approval.')
+    done(
+      ctx,
+      `/exp/labs/${lab.uuid}/`,
+      'The lab is created. You can draft and preview studies while it waits for approval.'
+    )
   }
 
   async show({ view, lab, user }: HttpContext): Promise<string> {
     const pair = { labId: lab.id, userId: user.id }
-    return view.render('labs/show', { grant: await LabGrant.findBy(pair), asked: await JoinRequest.findBy(pair) })
+    return view.render('labs/show', {
+      grant: await LabGrant.findBy(pair),
+      asked: await JoinRequest.findBy(pair),
+    })
   }
 
   edit({ view }: HttpContext): Promise<string> {

@@ -1,5 +1,10 @@
 import type { HttpContext } from '@adonisjs/core/http'
-import { checkPassword, mailPasswordLink, setPassword, userOfPasswordToken } from '#app/accounts/passwords'
+import {
+  checkPassword,
+  mailPasswordLink,
+  setPassword,
+  userOfPasswordToken,
+} from '#app/accounts/passwords'
 import { invalid } from '#app/exceptions/refusal'
 import { done, homeOf, signIn } from '#controllers/pages/forms'
 import { changePasswordValidator, emailValidator, newPasswordValidator } from '#validators/account'
@@ -12,7 +17,11 @@ export default class PasswordsController {
   async mail(ctx: HttpContext): Promise<void> {
     const { email } = await ctx.request.validateUsing(emailValidator)
     await mailPasswordLink(email, ctx.request.ip())
-    done(ctx, '/login/', `If there is an account for ${email}, a link is on its way. It works for an hour.`)
+    done(
+      ctx,
+      '/login/',
+      `If there is an account for ${email}, a link is on its way. It works for an hour.`
+    )
   }
 
   async choose({ view, params }: HttpContext): Promise<string> {

@@ -14,7 +14,11 @@ import { queryChoice } from '#validators/session'
 
 export default class SessionsController {
   async index({ request, view, study, mode }: HttpContext): Promise<string> {
-    const sessions = search(visibleSessions(study, mode), ['uuid'], queryText(request, 'q')).orderBy('id', 'desc')
+    const sessions = search(
+      visibleSessions(study, mode),
+      ['uuid'],
+      queryText(request, 'q')
+    ).orderBy('id', 'desc')
     const progress = queryText(request, 'progress')
     if (progress) sessions.where('completed', progress === 'completed')
     return view.render('sessions/index', {
@@ -31,7 +35,10 @@ export default class SessionsController {
       studySession,
       exit: log.exitSurvey,
       conditions: Object.entries(log.conditions).flatMap(([key, value]) => flatten(value, key)),
-      frames: [...new Set([...log.sequence, ...rows.keys()])].map((id) => ({ id, rows: rows.get(id) ?? [] })),
+      frames: [...new Set([...log.sequence, ...rows.keys()])].map((id) => ({
+        id,
+        rows: rows.get(id) ?? [],
+      })),
       recordings: await recordingsFor(user, study, studySession),
     })
   }
@@ -39,12 +46,21 @@ export default class SessionsController {
   async downloads(ctx: HttpContext): Promise<string> {
     const selection = selectionOf(ctx)
     const total = await countOf(selection.query())
-    return ctx.view.render('sessions/downloads', { files: [...EXPORTS], columns: OPTIONAL_COLUMNS, only: selection.only, total })
+    return ctx.view.render('sessions/downloads', {
+      files: [...EXPORTS],
+      columns: OPTIONAL_COLUMNS,
+      only: selection.only,
+      total,
+    })
   }
 
   async destroyPreviews(ctx: HttpContext): Promise<void> {
     const mode = queryChoice(ctx.request, 'mode', ['preview', 'simulated'])
     const count = await deletePreviews(ctx.study, mode, ctx.user)
-    done(ctx, studyPath(ctx.study, `responses/?mode=${mode}`), `Deleted ${count} ${mode} ${count === 1 ? 'session' : 'sessions'}.`)
+    done(
+      ctx,
+      studyPath(ctx.study, `responses/?mode=${mode}`),
+      `Deleted ${count} ${mode} ${count === 1 ? 'session' : 'sessions'}.`
+    )
   }
 }

@@ -14,7 +14,9 @@ import { studyInput } from '#validators/study'
 
 export default class StudiesController {
   async index({ request, view, user }: HttpContext): Promise<string> {
-    return view.render('studies/index', { page: await pageOf(readableStudies(user, studyFilter(request)), request) })
+    return view.render('studies/index', {
+      page: await pageOf(readableStudies(user, studyFilter(request)), request),
+    })
   }
 
   async create({ view, user }: HttpContext): Promise<string> {
@@ -25,36 +27,55 @@ export default class StudiesController {
   async store(ctx: HttpContext): Promise<void> {
     const filled = Object.entries(ctx.request.body()).filter(([, value]) => String(value).trim())
     const study = await createStudy(studyInput(ctx.request, Object.fromEntries(filled)), ctx.user)
-    done(ctx, studyPath(study), 'The study is created. Preview it, and fill in its details before you submit it.')
+    done(
+      ctx,
+      studyPath(study),
+      'The study is created. Preview it, and fill in its details before you submit it.'
+    )
   }
 
   async show({ request, view, study, user, held }: HttpContext): Promise<string> {
-    const log = () => StudyLog.query().where('study_id', study.id).preload('user').orderBy('id', 'desc')
+    const log = () =>
+      StudyLog.query().where('study_id', study.id).preload('user').orderBy('id', 'desc')
     return view.render('studies/show', {
       steps: stepsOf(study, user, held),
       findings: await checkRevision(study.revision),
       history: await pageOf(log(), request, 30),
-      rejection: [study.state, study.amendmentState].includes('rejected') && (await log().whereIn('action', ['rejected', 'amendment_rejected']).first()),
-      running: study.building && (await Build.query().where('study_id', study.id).whereNull('finished_at').first()),
+      rejection:
+        [study.state, study.amendmentState].includes('rejected') &&
+        (await log().whereIn('action', ['rejected', 'amendment_rejected']).first()),
+      running:
+        study.building &&
+        (await Build.query().where('study_id', study.id).whereNull('finished_at').first()),
       waiting: held.has('code_consent') ? await countOf(consentQueue(study, 'live', 'pending')) : 0,
       labs: await labsOpenTo(user),
     })
   }
 
   async edit({ view, user, held }: HttpContext): Promise<string> {
-    return view.render('studies/edit', { labs: held.has('change_lab') ? await labsOpenTo(user) : [] })
+    return view.render('studies/edit', {
+      labs: held.has('change_lab') ? await labsOpenTo(user) : [],
+    })
   }
 
   async update(ctx: HttpContext): Promise<void> {
     const body = ctx.request.body()
     // A browser sends nothing for a box that is not ticked.
-    const fields = { ...body, public: Boolean(body.public), shared_preview: Boolean(body.shared_preview), image: body.remove_image ? null : undefined }
+    const fields = {
+      ...body,
+      public: Boolean(body.public),
+      shared_preview: Boolean(body.shared_preview),
+      image: body.remove_image ? null : undefined,
+    }
     const study = await updateStudy(ctx.study, studyInput(ctx.request, fields), ctx.user)
     done(ctx, studyPath(study), saved(ctx.study, study))
   }
 
   async design({ view, study: { revision } }: HttpContext): Promise<string> {
-    return view.render('studies/design', { protocol: await protocolText(revision), findings: await checkRevision(revision) })
+    return view.render('studies/design', {
+      protocol: await protocolText(revision),
+      findings: await checkRevision(revision),
+    })
   }
 
   async updateDesign(ctx: HttpContext): Promise<void> {

@@ -14,13 +14,21 @@ export default class TeamController {
     const member = await namedResearcher(ctx)
     const { role } = await ctx.request.validateUsing(studyRoleValidator)
     await grantStudyRole(ctx.study, member, role, ctx.user)
-    done(ctx, studyPath(ctx.study, 'team/'), `${member.name} now has the role ${STUDY_ROLES[role].label}.`)
+    done(
+      ctx,
+      studyPath(ctx.study, 'team/'),
+      `${member.name} now has the role ${STUDY_ROLES[role].label}.`
+    )
   }
 
   async destroy(ctx: HttpContext): Promise<void> {
     const member = await namedResearcher(ctx)
     await removeFromStudy(ctx.study, member, ctx.user)
     const left = await permissionsOf(ctx.user, ctx.study)
-    done(ctx, left.has('read_study') ? studyPath(ctx.study, 'team/') : '/exp/studies/', `${member.name} no longer has a role on the study.`)
+    done(
+      ctx,
+      left.has('read_study') ? studyPath(ctx.study, 'team/') : '/exp/studies/',
+      `${member.name} no longer has a role on the study.`
+    )
   }
 }

@@ -15,13 +15,21 @@ export default class TransitionsController {
   async create({ params, view, study, user }: HttpContext): Promise<string> {
     const move = findTransition(params.subject, params.name)
     await authorize(user, move.permission, study)
-    return view.render('studies/transition', { move, subject: params.subject, ...(await underReview(study)) })
+    return view.render('studies/transition', {
+      move,
+      subject: params.subject,
+      ...(await underReview(study)),
+    })
   }
 
   async store(ctx: HttpContext): Promise<void> {
     const { subject, name } = ctx.params
     const ticked = Object.keys(ctx.request.input('declarations') ?? {})
-    const move = await transitionValidator.validate({ ...ctx.request.body(), name, declarations: ticked })
+    const move = await transitionValidator.validate({
+      ...ctx.request.body(),
+      name,
+      declarations: ticked,
+    })
     await transition(ctx.study, subject, move, ctx.user)
     done(ctx, studyPath(ctx.study), `The ${subject} is now ${findTransition(subject, name).to}.`)
   }

@@ -8,14 +8,18 @@ export async function readBytes({ request }: HttpRequest): Promise<Buffer> {
   const { limits } = settings
   const refuse = (): never => {
     request.resume()
-    throw tooLarge(`The request is larger than the limit of ${describeLimit(limits, 'requestBytes')}.`)
+    throw tooLarge(
+      `The request is larger than the limit of ${describeLimit(limits, 'requestBytes')}.`
+    )
   }
   if (Number(request.headers['content-length']) > limits.requestBytes) refuse()
 
   const chunks: Buffer[] = []
   let size = 0
   try {
-    for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+    for await (const chunk of request.iterator({
+      destroyOnReturn: false,
+    }) as AsyncIterable<Buffer>) {
       if ((size += chunk.length) > limits.requestBytes) break
       chunks.push(chunk)
     }

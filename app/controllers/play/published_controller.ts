@@ -20,7 +20,10 @@ export default class PublishedController {
     const { uuid, live, state } = found(await Study.whole().where(byUuid(params.study)).first())
     if (!live) throw notFound()
     const open = state === 'active' && live.details.access === 'guest'
-    response.redirect(open ? playerUrl(uuid, 'deploy', live.hash) : portalUrl(`/studies/${uuid}/`), true)
+    response.redirect(
+      open ? playerUrl(uuid, 'deploy', live.hash) : portalUrl(`/studies/${uuid}/`),
+      true
+    )
   }
 
   async show(ctx: HttpContext): Promise<void> {
@@ -36,16 +39,26 @@ export default class PublishedController {
     if (host.name === 'study' && (host.uuid !== uuid || host.kind !== kind)) throw notFound()
     const onItsOrigin = SHARED_ORIGIN ? host.name === 'play' : host.name === 'study'
     if (!onItsOrigin || (!steps.length && !request.url().endsWith('/'))) {
-      return response.redirect(playerUrl(uuid, kind, hash) + steps.map(encodeURIComponent).join('/'), true)
+      return response.redirect(
+        playerUrl(uuid, kind, hash) + steps.map(encodeURIComponent).join('/'),
+        true
+      )
     }
 
-    const files = await manifests.get(`${id}/${folder}`, () => Publication.findOrFail(id).then((row) => row.files))
+    const files = await manifests.get(`${id}/${folder}`, () =>
+      Publication.findOrFail(id).then((row) => row.files)
+    )
     const path = steps.join('/').normalize('NFC') || 'index.html'
     if (!Object.hasOwn(files, path)) throw notFound()
 
     const tag = `"${files[path].sha256}"`
-    response.header('etag', tag).header('content-type', contentType(extname(path)) || 'application/octet-stream')
-    response.header('cache-control', path === 'index.html' ? 'no-cache' : 'private, max-age=31536000, immutable')
+    response
+      .header('etag', tag)
+      .header('content-type', contentType(extname(path)) || 'application/octet-stream')
+    response.header(
+      'cache-control',
+      path === 'index.html' ? 'no-cache' : 'private, max-age=31536000, immutable'
+    )
     response.header('content-security-policy', "frame-ancestors 'self'")
     if (request.header('if-none-match') === tag) return response.notModified()
     sendParts(ctx, studyStore, [{ key: `${folder}/${path}`, size: files[path].size }])

@@ -25,14 +25,22 @@ export default class PlaySessionsController {
     const origin = host.name === 'study' ? host : undefined
     if (!ticket) await newGuests.count(request.ip())
 
-    const { session, token } = await (ticket ? startWithTicket(ticket, origin) : startAsGuest(study!, origin))
+    const { session, token } = await (ticket
+      ? startWithTicket(ticket, origin)
+      : startAsGuest(study!, origin))
     response.status(201)
     return { id: session.uuid, token, seed: session.seed }
   }
 
   async show({ studySession }: HttpContext): Promise<object> {
     const { sequence, expData, conditions, completed } = await logOf(studySession)
-    return { acknowledged: studySession.acknowledged, sequence, exp_data: expData, conditions, completed }
+    return {
+      acknowledged: studySession.acknowledged,
+      sequence,
+      exp_data: expData,
+      conditions,
+      completed,
+    }
   }
 
   context({ studySession }: HttpContext): Promise<Briefing> {
