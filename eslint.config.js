@@ -59,6 +59,7 @@ export default [
     rules: {
       // Prettier decides where lines break.
       '@stylistic/max-len': 'off',
+      '@unicorn/no-await-expression-member': 'off',
       '@typescript-eslint/no-unused-vars': [
         'error',
         { argsIgnorePattern: '^_', ignoreRestSiblings: true },

@@ -1,15 +1,8 @@
-import { cp, mkdtemp, readFile, rename, rm, writeFile } from 'node:fs/promises'
+import { mkdtemp, readFile, rename, rm, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import * as esbuild from 'esbuild'
+import { BROWSER, buildPlayer } from './build_player.js'
 import { ROOT, SERVER_FOLDERS, filesIn, fingerprint, isBuilt } from './fingerprint.js'
-
-const BROWSER = {
-  absWorkingDir: ROOT,
-  bundle: true,
-  minify: true,
-  format: 'esm',
-  target: ['chrome120', 'firefox121', 'safari17'],
-}
 
 /** Builds beside `build/` and then takes its place, so that two commands can start at once. */
 export async function build() {
@@ -43,18 +36,6 @@ async function buildServer(out) {
   })
   const { type, imports } = JSON.parse(await readFile(join(ROOT, 'package.json'), 'utf8'))
   await writeFile(join(out, 'package.json'), JSON.stringify({ type, imports }))
-}
-
-async function buildPlayer(out) {
-  const outdir = join(out, 'player')
-  await esbuild.build({
-    ...BROWSER,
-    entryPoints: { player: 'player/main.tsx' },
-    outdir,
-    splitting: true,
-    chunkNames: 'parts/[hash]',
-  })
-  await cp(join(ROOT, 'player/index.html'), join(outdir, 'index.html'))
 }
 
 async function buildPortalAssets(out) {

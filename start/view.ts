@@ -26,7 +26,6 @@ const globals = {
   when: (instant: string): string => inSiteZone(instant).toFormat('d LLL yyyy, HH:mm ZZZZ'),
   counted: (count: number, noun: string): string =>
     `${count.toLocaleString('en-GB')} ${noun}${count === 1 ? '' : 's'}`,
-  sentenceCase: (word: string): string => word[0].toUpperCase() + word.slice(1),
   asText: (value: unknown): string =>
     typeof value === 'string' ? value : (JSON.stringify(value) ?? ''),
   /** A table of roles as the options of a list. */

@@ -1,16 +1,14 @@
 import { bundledPlayer } from '#app/builds/bundled_player'
+import { publicFiles } from '#app/builds/public_files'
 import { studyFolder } from '#app/site/addresses'
-import { type Manifest, blobKey, storeBytes } from '#app/storage/blobs'
+import { type Manifest, blobKey } from '#app/storage/blobs'
 import { studyStore } from '#app/storage/store'
-import { PROTOCOL_FILE, checkRevision, protocolText } from '#app/studies/revisions'
+import { checkRevision } from '#app/studies/protocol'
 import type Build from '#models/build'
 import Publication from '#models/publication'
 import Session from '#models/session'
 import type Study from '#models/study'
-import { JsonSource } from '#protocol/json_source'
 import { describeProblem } from '#protocol/problems'
-import { asProtocol } from '#protocol/resolver/resolve'
-import { settings } from '#start/settings'
 
 export type Say = (line: string) => Promise<void>
 
@@ -37,7 +35,7 @@ export async function publish(study: Study, build: Build, say: Say): Promise<Man
   }
 
   await say('Adding the bundled player')
-  const files = { ...(await publicFiles(build)), ...(await bundledPlayer()) }
+  const files = { ...(await publicFiles(revision)), ...(await bundledPlayer()) }
   const entries = Object.entries(files)
   await say(`Publishing ${entries.length} files to ${folder}`)
   await studyStore.deleteAll(folder)
@@ -50,16 +48,6 @@ export async function publish(study: Study, build: Build, say: Say): Promise<Man
     await Promise.all(copies)
   }
   return files
-}
-
-/** Only the protocol, without its comments, and the assets. Scripts for the server stay behind. */
-async function publicFiles({ revision }: Build): Promise<Manifest> {
-  const protocol = asProtocol(new JsonSource(await protocolText(revision), settings.limits).value)
-  const assets = Object.entries(revision.files).filter(([path]) => path.startsWith('assets/'))
-  return {
-    ...Object.fromEntries(assets),
-    [PROTOCOL_FILE]: await storeBytes(JSON.stringify(protocol)),
-  }
 }
 
 /** Removes folders that no session uses. It runs under the build's lock, so none is being written. */

@@ -1,7 +1,7 @@
 import { buffer } from 'node:stream/consumers'
 import { Refusal, invalid } from '#app/exceptions/refusal'
 import { type Manifest, storeBytes, storeStream } from '#app/storage/blobs'
-import { PROTOCOL_FILE } from '#app/studies/revisions'
+import { PROTOCOL_FILE } from '#app/studies/protocol'
 import { asProblem } from '#app/study_files/check'
 import type { StudyFile } from '#app/study_files/listing'
 import { openStudy } from '#app/study_files/open'

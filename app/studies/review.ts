@@ -1,5 +1,6 @@
 import { structuredPatch } from 'diff'
-import { type Changes, PROTOCOL_FILE, changesBetween, protocolText } from '#app/studies/revisions'
+import { PROTOCOL_FILE, comparableProtocol } from '#app/studies/protocol'
+import { type Changes, changesBetween } from '#app/studies/revisions'
 import Revision from '#models/revision'
 import type Study from '#models/study'
 import StudyLog from '#models/study_log'
@@ -18,7 +19,7 @@ export async function changesToReview(study: Study): Promise<Comparison | null> 
   if (!base || base.id === study.revisionId) return null
   await base.load('lab')
 
-  const [before, after] = [await protocolText(base), await protocolText(study.revision)]
+  const [before, after] = [await comparableProtocol(base), await comparableProtocol(study.revision)]
   const patch = structuredPatch(PROTOCOL_FILE, PROTOCOL_FILE, before, after, '', '', {
     timeout: DIFF_MS,
     context: 3,

@@ -1,17 +1,11 @@
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
-import { Recent } from '#app/site/recent'
 import { sha256 } from '#app/site/secrets'
-import { type Manifest, readBlob } from '#app/storage/blobs'
-import { CRITERIA_NOT_APPLIED } from '#app/study_files/check'
+import type { Manifest } from '#app/storage/blobs'
 import type Lab from '#models/lab'
 import Revision from '#models/revision'
 import type Study from '#models/study'
 import { ageRange } from '#protocol/ages'
-import { type CheckedProtocol, checkProtocol } from '#protocol/check'
 import { REVIEWED_FIELDS, type ReviewedDetails } from '#protocol/details'
-import { settings } from '#start/settings'
-
-export const PROTOCOL_FILE = 'protocol.json'
 
 export interface RevisionContent {
   details: ReviewedDetails
@@ -48,35 +42,6 @@ export function revisionOf(
     },
     { client: trx }
   )
-}
-
-export async function protocolText(revision: Revision): Promise<string> {
-  return String(await readBlob(revision.files[PROTOCOL_FILE].sha256))
-}
-
-export type Findings = Pick<CheckedProtocol, 'problems' | 'hosts'>
-
-const findings = new Recent<Findings>(200)
-
-export function checkRevision(revision: Revision): Promise<Findings> {
-  return findings.get(revision.hash, async () => {
-    const options = {
-      file: PROTOCOL_FILE,
-      assets: new Set(Object.keys(revision.files)),
-      limits: settings.limits,
-    }
-    const { problems, hosts } = checkProtocol(await protocolText(revision), options)
-    if (revision.details.criteria_expression) {
-      problems.push({
-        severity: 'warning',
-        message: CRITERIA_NOT_APPLIED,
-        file: null,
-        line: null,
-        path: null,
-      })
-    }
-    return { problems, hosts }
-  })
 }
 
 export interface Changes {

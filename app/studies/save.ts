@@ -5,12 +5,8 @@ import { Refusal, conflict, invalid } from '#app/exceptions/refusal'
 import { revokeStudyRole } from '#app/permissions/team'
 import { byId } from '#app/site/lists'
 import { type Draft, type StudyInput, prepareDraft } from '#app/studies/draft'
-import {
-  PROTOCOL_FILE,
-  type RevisionContent,
-  changesBetween,
-  revisionOf,
-} from '#app/studies/revisions'
+import { PROTOCOL_FILE } from '#app/studies/protocol'
+import { type RevisionContent, changesBetween, revisionOf } from '#app/studies/revisions'
 import { STARTER_PROTOCOL } from '#app/studies/starter'
 import { amendmentAfterEdit } from '#app/workflow/transition'
 import Lab from '#models/lab'

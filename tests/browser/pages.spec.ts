@@ -79,11 +79,10 @@ test.group('Every page passes axe, wide and light, narrow and dark', (group) => 
       declarations: { issue_length: true },
     })
     await study.build('preview')
-    const failed = await (async () => {
-      using _ = hinderBuilds(new Error('The disk is full'))
-      await study.edit({ duration: '7 minutes' })
-      return await study.build('preview')
-    })()
+    await study.edit({ duration: '7 minutes' })
+    using broken = hinderBuilds(new Error('The disk is full'))
+    const failed = await study.build('preview')
+    broken.release()
     const parent = await family()
     const [session, waiting] = [
       await study.visit(parent, await parent.addChild('Test child')),

@@ -29,7 +29,7 @@ test.group('The player saves', () => {
     release()
     const session = await finished()
     assert.deepEqual(session.response.sequence, ['0-a', '1-b', '2-c'])
-    assert.hasAllKeys(session.exp_data, ['0-a', '1-b', '2-c'])
+    assert.deepEqual(Object.keys(session.exp_data), ['0-a', '1-b', '2-c'])
     assert.isTrue(session.completed)
     assert.equal(
       page.url(),

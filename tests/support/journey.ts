@@ -4,6 +4,7 @@ import { faultsOf, openPage, press, signIn } from '#tests/support/browser'
 import { probe, standInForOutsideHosts } from '#tests/support/media'
 import { PASSWORD, newEmail, researcher, reviewer } from '#tests/support/people'
 import { portal } from '#tests/support/portal'
+import { eventually } from '#tests/support/scratch'
 import { labOf } from '#tests/support/studies'
 
 const tab = (page, name) =>
@@ -83,7 +84,7 @@ export async function wholeJourney(context, { name, upload, reloadAt }) {
   await press(lab, 'Review consent')
   await lab.getByRole('link', { name: /^Review \w{8}$/ }).click()
   await lab.locator('video').evaluate((video) => video.play())
-  await lab.waitForFunction('document.querySelector("video").currentTime > 1')
+  await eventually(() => lab.locator('video').evaluate((video) => video.currentTime > 1))
   const faults = await faultsOf(lab, 'consent-with-clip')
   await press(lab, 'Accept')
   await tab(lab, 'Sessions')

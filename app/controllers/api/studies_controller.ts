@@ -1,13 +1,11 @@
 import type { HttpContext } from '@adonisjs/core/http'
 import { pageOf } from '#app/site/lists'
 import { readableStudies, reviewQueue, studyFilter } from '#app/studies/queries'
-import { checkRevision, protocolText } from '#app/studies/revisions'
+import { checkRevision, protocolValue } from '#app/studies/protocol'
 import { cloneStudy, createStudy, updateStudy } from '#app/studies/save'
 import { type List, PAGE_SIZE, listOf, studyShape } from '#controllers/api/shapes'
 import type Study from '#models/study'
 import StudyLog from '#models/study_log'
-import { JsonSource } from '#protocol/json_source'
-import { settings } from '#start/settings'
 import { studyInput } from '#validators/study'
 
 export default class ApiStudiesController {
@@ -55,7 +53,7 @@ export default class ApiStudiesController {
 
 async function inFull(study: Study): Promise<object> {
   const { revision } = study
-  const protocol = new JsonSource(await protocolText(revision), settings.limits).value
+  const protocol = await protocolValue(revision)
   return {
     ...studyShape(study),
     protocol,

@@ -1,6 +1,6 @@
 import type { HttpContext } from '@adonisjs/core/http'
 import { changesToReview, lastSubmission } from '#app/studies/review'
-import { checkRevision } from '#app/studies/revisions'
+import { checkRevision } from '#app/studies/protocol'
 import { findTransition, transition } from '#app/workflow/transition'
 import { done, studyPath } from '#controllers/pages/forms'
 import type Study from '#models/study'

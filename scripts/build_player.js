@@ -1,0 +1,25 @@
+import { cp } from 'node:fs/promises'
+import { join } from 'node:path'
+import * as esbuild from 'esbuild'
+import { ROOT } from './fingerprint.js'
+
+export const BROWSER = {
+  absWorkingDir: ROOT,
+  bundle: true,
+  minify: true,
+  format: 'esm',
+  target: ['chrome120', 'firefox121', 'safari17'],
+}
+
+/** Writes the bundled player to `<out>/player`. */
+export async function buildPlayer(out) {
+  const outdir = join(out, 'player')
+  await esbuild.build({
+    ...BROWSER,
+    entryPoints: { player: 'player/main.tsx' },
+    outdir,
+    splitting: true,
+    chunkNames: 'parts/[hash]',
+  })
+  await cp(join(ROOT, 'player/index.html'), join(outdir, 'index.html'))
+}
