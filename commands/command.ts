@@ -4,7 +4,7 @@ import { type Problem, describeProblem } from '#protocol/problems'
 export type Flags = Record<string, string | boolean | undefined>
 
 export interface Command {
-  /** The names of the arguments, all of which are needed. */
+  /** The names of the arguments. One in square brackets can be left out. */
   args: string[]
   options: ParseArgsOptionsConfig
   /** Resolves to the exit code. */

@@ -20,6 +20,11 @@ const COMMANDS = new Map([
     'Run the portal, the play host and the jobs',
     () => import('./serve.js')
   ),
+  entry(
+    'new [PATH] (--frame NAME | --randomizer NAME)',
+    "Start a frame or randomizer of a study's own",
+    () => import('./new.js')
+  ),
   entry('check PATH [--json]', "Find a study's problems", () => import('./check.js')),
   entry(
     'resolve PATH [--seed N] [--age-days N]',
@@ -77,7 +82,7 @@ export async function main([name, ...rest]: string[]): Promise<number> {
       options: command.options,
       allowPositionals: true,
     })
-    if (positionals.length < command.args.length)
+    if (positionals.length < command.args.filter((arg) => !arg.startsWith('[')).length)
       throw new UsageError(`${command.args[positionals.length]} is missing.`)
     if (positionals.length > command.args.length)
       throw new UsageError(`"${positionals.at(-1)}" is one argument too many.`)

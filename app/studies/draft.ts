@@ -48,6 +48,10 @@ export async function prepareDraft(input: StudyInput): Promise<Draft> {
   }
 }
 
+export function filesAfter(before: Manifest, { files, whole }: Draft): Manifest {
+  return whole ? files : { ...before, ...files }
+}
+
 function pasted(protocol: unknown): StudyContent | undefined {
   if (protocol === undefined) return undefined
   const { limits } = settings

@@ -4,8 +4,7 @@ import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
 import { Refusal, conflict, invalid } from '#app/exceptions/refusal'
 import { revokeStudyRole } from '#app/permissions/team'
 import { byId } from '#app/site/lists'
-import { type Draft, type StudyInput, prepareDraft } from '#app/studies/draft'
-import { PROTOCOL_FILE } from '#app/studies/protocol'
+import { type Draft, type StudyInput, filesAfter, prepareDraft } from '#app/studies/draft'
 import { type RevisionContent, changesBetween, revisionOf } from '#app/studies/revisions'
 import { STARTER_PROTOCOL } from '#app/studies/starter'
 import { amendmentAfterEdit } from '#app/workflow/transition'
@@ -57,7 +56,7 @@ export async function updateStudy(current: Study, input: StudyInput, actor: User
       )
     }
     const details = applyDetails(study.details, draft)
-    const files = draft.whole ? draft.files : { ...before.files, ...draft.files }
+    const files = filesAfter(before.files, draft)
     const image = draft.image === undefined ? before.image : draft.image
     const after = await revisionOf(study, { details, lab: newLab ?? study.lab, files, image }, trx)
 
@@ -89,7 +88,6 @@ async function insert(
   actor: User,
   extra: JsonObject
 ): Promise<Study> {
-  if (!content.files[PROTOCOL_FILE]) throw invalid('A study needs a protocol.', 'protocol')
   const created = await db.transaction(async (client) => {
     const study = new Study().useTransaction(client)
     study.merge({
