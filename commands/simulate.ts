@@ -4,9 +4,9 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
 import { checkStudy } from '#app/study_files/check'
+import type { Program } from '#protocol/generator'
 import { limitsFrom } from '#protocol/limits'
 import { hasErrors } from '#protocol/problems'
-import type { Protocol } from '#protocol/resolver/resolve'
 import { type Crowd, type Researcher, buildAndWait, sendCrowd } from '#simulation/crowd'
 import { send } from '#simulation/http'
 import { takePart } from '#simulation/participant'
@@ -31,7 +31,7 @@ export default {
     const participants = wholeFlag(flags, 'participants', flags.browser ? 1 : 10, 1, 1_000_000)
     const seed = seedFlag(flags)
     const out = String(flags.out ?? 'simulated')
-    const { protocol, problems } = await checkStudy(path, limitsFrom(process.env))
+    const { protocol, code, problems } = await checkStudy(path, limitsFrom(process.env))
     process.stderr.write(problemLines(problems))
     if (!protocol || hasErrors(problems)) return 1
     await mkdir(out, { recursive: true })
@@ -39,7 +39,9 @@ export default {
     await using cleanUp = new AsyncDisposableStack()
     const portal = await throwawayPortal(cleanUp)
     const { researcher, study } = await install(portal, path)
-    const way = flags.browser ? await inBrowser(cleanUp) : await overHttp(portal, protocol)
+    const way = flags.browser
+      ? await inBrowser(cleanUp, code)
+      : await overHttp(portal, protocol, code)
     const failures = await sendCrowd(researcher, study, {
       participants,
       seed,
@@ -98,16 +100,21 @@ async function install(
 
 type Way = Pick<Crowd, 'atOnce' | 'takePart'>
 
-async function overHttp({ playUrl }: Portal, protocol: Protocol): Promise<Way> {
-  const venue = { playUrl, protocol, clip: await readFile(packagePath('simulation/sample.webm')) }
+async function overHttp({ playUrl }: Portal, protocol: Program, code: string[]): Promise<Way> {
+  const venue = {
+    playUrl,
+    protocol,
+    code,
+    clip: await readFile(packagePath('simulation/sample.webm')),
+  }
   return { atOnce: 16, takePart: ({ ticket }) => takePart(venue, { ticket }) }
 }
 
-async function inBrowser(cleanUp: AsyncDisposableStack): Promise<Way> {
+async function inBrowser(cleanUp: AsyncDisposableStack, code: string[]): Promise<Way> {
   const { launchChromium } = await import('#simulation/chromium')
   const { takePartInBrowser } = await import('#simulation/browser_participant')
   const browser = cleanUp.use(await launchChromium())
-  return { atOnce: 2, takePart: ({ url }) => takePartInBrowser(browser, url) }
+  return { atOnce: 2, takePart: ({ url }) => takePartInBrowser(browser, url, code) }
 }
 
 function progressBar(total: number): (done: number) => void {

@@ -1,3 +1,4 @@
+import { t } from '#protocol/language'
 import './player.css'
 import { render } from 'preact'
 import { Engine } from './engine/engine.js'
@@ -9,10 +10,7 @@ const root = document.getElementById('player')!
 
 async function main(): Promise<void> {
   const waiting = (trouble?: string): void =>
-    render(
-      <Message title="Loading the study…">{trouble && <p>{trouble} Trying again.</p>}</Message>,
-      root
-    )
+    render(<Message title={t('Loading the study…')}>{trouble && <p>{trouble}</p>}</Message>, root)
   waiting()
 
   const connection = await connect(waiting)
@@ -25,7 +23,7 @@ async function main(): Promise<void> {
 
 main().catch((error: Error) =>
   render(
-    <Message title="The study cannot start">
+    <Message title={t('The study cannot start')}>
       <p data-stuck>{error.message}</p>
     </Message>,
     root

@@ -1,21 +1,28 @@
-import { DEFAULT_AGE_DAYS } from './ages.js'
-import { checkFrame } from './check_frame.js'
+import { type Finding, checkFrame } from './check_frame.js'
 import { imaginedContext } from './context.js'
 import { FRAMES } from './frames/index.js'
-import { type Path, formatPath, isObject } from './json.js'
+import { type Program, isGenerator, protocolFor } from './generator.js'
+import { isObject } from './json.js'
 import { JsonSource } from './json_source.js'
 import type { Limits } from './limits.js'
+import type { OwnApi } from './own.js'
+import { ProblemList } from './problem_list.js'
 import { type Problem, StudyError } from './problems.js'
 import { Random } from './random.js'
-import { type PlannedFrame, type Protocol, Resolver, asProtocol } from './resolver/resolve.js'
-import { EXIT_SURVEY } from './run.js'
+import { OPTIONS } from './resolver/options.js'
+import { type PlannedFrame, Resolver, asProtocol } from './resolver/resolve.js'
+import { EXIT_SURVEY, FRAME_SELECT, type FrameType } from './run.js'
+import type { ScriptHost } from './scripts.js'
+import { didYouMean } from './suggest.js'
 
 const MOST_DRAWS = 64
-const MOST_PROBLEMS = 200
+const GENERATOR_DRAWS = 8
 
 export interface CheckedProtocol {
   /** Null when the text cannot be read, or some participant's plan cannot be made from it. */
-  protocol: Protocol | null
+  protocol: Program | null
+  /** The text is at fault by itself, whatever the study's other files and details are. */
+  malformed: boolean
   problems: Problem[]
   /** The outside hosts that it names. */
   hosts: string[]
@@ -26,78 +33,137 @@ export interface CheckOptions {
   /** The paths of the study's assets. */
   assets: ReadonlySet<string>
   limits: Limits
+  ageDays: number
+  scripts: ScriptHost
+  own?: OwnApi
 }
 
-/** Finds a protocol's problems by resolving it once for each of its parameter sets. */
+/** Finds a protocol's problems by resolving it for each of its parameter sets, or for several seeds. */
 export function checkProtocol(text: string, options: CheckOptions): CheckedProtocol {
-  const problems = new ProblemList(options.file)
+  const checker = new Checker(options)
+  const { problems } = checker
+  const generator = isGenerator(text)
   try {
-    refuseScript(text)
-    const source = (problems.source = new JsonSource(text, options.limits))
-    for (const path of source.duplicates.slice(0, 20)) {
-      problems.add('warning', `"${path.at(-1)}" is written twice. The later one counts.`, path)
+    const protocol = generator ? { generator: text } : checker.readJson(text)
+    checker.checkPlans(protocol)
+    return {
+      protocol,
+      malformed: false,
+      problems: problems.sorted(),
+      hosts: [...checker.hosts].sort(),
     }
-    const protocol = asProtocol(source.value)
-    checkPlans(protocol, options, problems)
-    return { protocol, problems: problems.sorted(), hosts: hostsIn(protocol) }
   } catch (error) {
     if (!(error instanceof StudyError)) throw error
-    problems.add('error', error.message, error.place.path, error.place.line)
-    return { protocol: null, problems: problems.sorted(), hosts: [] }
+    const { path, line, syntax } = error.place
+    problems.add('error', error.message, path, line)
+    const malformed = generator
+      ? Boolean(syntax)
+      : Boolean(path?.at(-1) !== 'sampler' && !error.message.includes('frames/'))
+    return { protocol: null, malformed, problems: problems.sorted(), hosts: [] }
   }
 }
 
-export function looksLikeScript(text: string): boolean {
-  return !/^\s*[{[]/.test(text) && /^[ \t]*function\b[^\n]*\(/m.test(text)
-}
+class Checker {
+  readonly problems: ProblemList
+  readonly hosts = new Set<string>()
+  #types = new Map<string, FrameType>([...FRAMES].map(([kind, { type }]) => [kind, type]))
+  #seen = new Set<string>()
 
-function refuseScript(text: string): void {
-  if (!looksLikeScript(text)) return
-  throw new StudyError('This is a protocol generator. Only JSON protocols can be run.', { line: 1 })
-}
+  constructor(private options: CheckOptions) {
+    this.problems = new ProblemList(options.file)
+  }
 
-function checkPlans(protocol: Protocol, options: CheckOptions, problems: ProblemList): void {
-  const seen = new Set<string>()
-  let work = 0
-  for (let draw = 0, draws = 1; draw < draws && work < options.limits.resolvedValues; draw++) {
-    const random = new EachInTurn(draw)
-    const resolver = new Resolver(imaginedContext(draw, DEFAULT_AGE_DAYS), options.limits, random)
-    const { frames } = resolver.resolve(protocol)
-    draws = Math.min(Math.max(draws, random.mostChoices), MOST_DRAWS)
-    work += resolver.budget.values
+  readJson(text: string): Program {
+    const source = (this.problems.source = new JsonSource(text, this.options.limits))
+    for (const path of source.duplicates.slice(0, 20)) {
+      this.problems.add('warning', `"${path.at(-1)}" is written twice. The later one counts.`, path)
+    }
+    return asProtocol(source.value)
+  }
 
-    checkOutline(frames, problems)
+  checkPlans(program: Program): void {
+    const { limits, scripts, own, ageDays } = this.options
+    for (const [kind, type] of Object.entries(own?.list().frames ?? {})) this.#types.set(kind, type)
+    this.#findHosts(program)
+
+    const deadline = Date.now() + 2 * limits.scriptMs
+    let draws = 'generator' in program ? GENERATOR_DRAWS : 1
+    for (
+      let draw = 0, work = 0;
+      draw < draws && work < limits.resolvedValues && Date.now() < deadline;
+      draw++
+    ) {
+      const context = imaginedContext(draw, ageDays)
+      const random = new EachInTurn(draw)
+      const resolver = new Resolver(context, limits, { random, own })
+      const { frames } = resolver.resolve(protocolFor(program, context, scripts))
+      draws = Math.min(Math.max(draws, random.mostChoices), MOST_DRAWS)
+      work += resolver.budget.values
+      if ('generator' in program) this.#findHosts(frames)
+      this.#checkOutline(frames)
+      this.#checkFrames(frames, resolver)
+    }
+  }
+
+  #checkFrames(frames: PlannedFrame[], { origins, containers }: Resolver): void {
+    const { problems } = this
+    for (const { definition, origin } of containers) {
+      const name = String(definition.kind === 'group' ? 'group' : definition.sampler)
+      const known = OPTIONS.get(name)
+      for (const key of Object.keys(definition).filter(
+        (option) => known && !known.includes(option)
+      )) {
+        problems.add(
+          'warning',
+          `${name} does not use "${key}".${didYouMean(key, known!)}`,
+          problems.writtenAt(origin, [key])
+        )
+      }
+    }
     frames.forEach((frame, index) => {
-      const key = JSON.stringify([resolver.origins[index], { ...frame, id: '' }])
-      if (seen.has(key) || problems.full) return
-      seen.add(key)
-      for (const { severity, message, path } of checkFrame(frame, options.assets)) {
-        problems.add(severity, message, problems.writtenAt(resolver.origins[index], path))
+      const key = JSON.stringify([origins[index], { ...frame, id: '' }])
+      if (this.#seen.has(key) || problems.full) return
+      this.#seen.add(key)
+      for (const { severity, message, path } of this.#findings(frame)) {
+        problems.add(
+          severity === 'error' ? severity : 'warning',
+          String(message),
+          problems.writtenAt(origins[index], path)
+        )
       }
     })
   }
+
+  #findings(frame: PlannedFrame): Finding[] {
+    const { assets, own } = this.options
+    const definition = FRAMES.get(frame.kind)
+    if (definition) return checkFrame(definition, frame, assets)
+    if (frame.kind === FRAME_SELECT) return []
+    if (this.#types.has(frame.kind)) return own!.check(frame, [...assets])
+    const message = `This player has no frame of the kind "${frame.kind}".${didYouMean(frame.kind, this.#types.keys())}`
+    return [{ severity: 'error', message, path: ['kind'] }]
+  }
+
+  #checkOutline(frames: PlannedFrame[]): void {
+    const add = (severity: Problem['severity'], message: string): void =>
+      this.problems.add(severity, message, ['sequence'])
+    if (!frames.length) return add('error', 'The sequence has no frames to show.')
+    if (!frames.some(({ kind }) => this.#types.get(kind) === 'CONSENT'))
+      add('warning', 'No frame asks for consent.')
+    if (frames.at(-1)!.kind !== EXIT_SURVEY) add('warning', 'The last frame is not an exit survey.')
+  }
+
+  #findHosts(item: unknown): void {
+    if (Array.isArray(item) || isObject(item))
+      return Object.values(item).forEach((value) => this.#findHosts(value))
+    for (const host of hostsIn(String(item))) this.hosts.add(host)
+  }
 }
 
-function checkOutline(frames: PlannedFrame[], problems: ProblemList): void {
-  const path = ['sequence']
-  if (!frames.length) return problems.add('error', 'The sequence has no frames to show.', path)
-  if (!frames.some(({ kind }) => FRAMES.get(kind)?.type === 'CONSENT')) {
-    problems.add('warning', 'No frame asks for consent.', path)
-  }
-  if (frames.at(-1)!.kind !== EXIT_SURVEY) {
-    problems.add('warning', 'The last frame is not an exit survey.', path)
-  }
-}
-
-function hostsIn(value: unknown, hosts = new Set<string>()): string[] {
-  const visit = (item: unknown): void => {
-    if (Array.isArray(item) || isObject(item)) return Object.values(item).forEach(visit)
-    for (const [, host] of String(item).matchAll(/https?:\/\/(?:[^\s/@"']*@)?([\w.-]*\w)/gi)) {
-      hosts.add(host.toLowerCase())
-    }
-  }
-  visit(value)
-  return [...hosts].sort()
+export function hostsIn(text: string): string[] {
+  return [...text.matchAll(/https?:\/\/(?:[^\s/@"']*@)?([\w.-]*\w)/gi)].map(([, host]) =>
+    host.toLowerCase()
+  )
 }
 
 /** Takes each weighted choice in turn, so that every parameter set gets looked at. */
@@ -111,39 +177,5 @@ class EachInTurn extends Random {
   override weighted(weights: readonly number[]): number {
     this.mostChoices = Math.max(this.mostChoices, weights.length)
     return this.turn % weights.length
-  }
-}
-
-class ProblemList {
-  source?: JsonSource
-  #problems = new Map<string, Problem>()
-  #errors = 0
-
-  constructor(private file: string) {}
-
-  get full(): boolean {
-    return this.#errors >= MOST_PROBLEMS
-  }
-
-  add(severity: Problem['severity'], message: string, at?: Path, line?: number): void {
-    if (severity === 'warning' && this.#problems.size >= MOST_PROBLEMS) return
-    if (severity === 'error') this.#errors++
-    const path = at ? formatPath(at) : null
-    line ??= at && this.source?.locate(at).line
-    const problem = { severity, message, file: this.file, line: line ?? null, path }
-    this.#problems.set(`${path}/${message}`, problem)
-  }
-
-  /** A parameter is written in its frame, or in the common properties of a container around it. */
-  writtenAt(origins: Path[], path: Path): Path {
-    const holds = (origin: Path): boolean =>
-      this.source!.locate([...origin, ...path]).depth > origin.length
-    return [...(origins.find(holds) ?? origins[0]), ...path]
-  }
-
-  sorted(): Problem[] {
-    return [...this.#problems.values()].sort(
-      (a, b) => a.severity.localeCompare(b.severity) || (a.line ?? 0) - (b.line ?? 0)
-    )
   }
 }

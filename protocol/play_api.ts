@@ -16,6 +16,7 @@ export interface Briefing {
   /** The folder that holds this session's revision. */
   player_url: string
   exit_url: string
+  child_hashed_id: string
   limits: Limits
   context: SessionContext
 }

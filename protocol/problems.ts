@@ -12,7 +12,13 @@ export interface Problem {
 export class StudyError extends Error {
   constructor(
     message: string,
-    readonly place: { path?: Path; line?: number; file?: string; tooLarge?: boolean } = {}
+    readonly place: {
+      path?: Path
+      line?: number
+      file?: string
+      tooLarge?: boolean
+      syntax?: boolean
+    } = {}
   ) {
     super(message)
   }

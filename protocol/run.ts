@@ -1,10 +1,14 @@
 import type { SessionContext } from './context.js'
+import { FrameScripts } from './frame_scripts.js'
+import { type Program, protocolFor } from './generator.js'
 import { type JsonObject, isObject } from './json.js'
-import { DEFAULT_LIMITS } from './limits.js'
+import type { Limits } from './limits.js'
+import { type OwnApi, ownCode } from './own.js'
+import { type Dealer, planWith } from './planning.js'
 import { StudyError } from './problems.js'
 import { Random } from './random.js'
-import { type PlannedFrame, type Protocol, Resolver } from './resolver/resolve.js'
-import { type ScriptHost, record } from './scripts.js'
+import { type Plan, type PlannedFrame, Resolver } from './resolver/resolve.js'
+import type { ScriptHost } from './scripts.js'
 import { type NewEvent, type SessionEvent, SessionLog } from './session_log.js'
 
 export const FRAME_SELECT = 'exp-frame-select'
@@ -23,22 +27,25 @@ export interface Visit {
   earlier: JsonObject | null
 }
 
-/**
- * One participant's way through a protocol. The player and the simulator both drive it, and send
- * on the events that it makes. Given the events so far, it resumes where they end.
- */
-export class Run {
-  readonly log: SessionLog
-  #unsent: SessionEvent[] = []
-  #seq: number
+export interface Setting {
+  program: Program
+  context: SessionContext
+  /** With the study's own code loaded, if it has any. */
+  scripts: ScriptHost
+  limits: Limits
+}
 
-  constructor(
-    private context: SessionContext,
-    private scripts: ScriptHost,
-    events: SessionEvent[] = []
-  ) {
-    this.log = new SessionLog(events)
-    this.#seq = events.at(-1)?.seq ?? 0
+/** One participant's way through a protocol. The player and the simulator both drive it, and send on its events. */
+export class Run {
+  readonly log = new SessionLog()
+  readonly own?: OwnApi
+  #functions: FrameScripts
+  #unsent: SessionEvent[] = []
+  #seq = 0
+
+  constructor(private setting: Setting) {
+    this.#functions = new FrameScripts(setting.context, setting.scripts, this.log)
+    if (setting.program.own) this.own = ownCode(setting.scripts)
   }
 
   /** The events made since the last call. They belong together, and are stored together. */
@@ -46,23 +53,37 @@ export class Run {
     return this.#unsent.splice(0)
   }
 
-  start(protocol: Protocol, limits = DEFAULT_LIMITS): void {
-    const { frames, conditions } = new Resolver(this.context, limits).resolve(protocol)
-    this.#plan(0, frames)
-    for (const [key, value] of Object.entries(conditions)) {
+  /** Makes the plan or, given a session's events so far, resumes where they end. */
+  async start(dealer: Dealer, events: SessionEvent[] = []): Promise<void> {
+    const { program, context, scripts, limits } = this.setting
+    this.#seq = events.at(-1)?.seq ?? 0
+    if (events.some(({ type }) => type === 'plan')) return this.#replay(events)
+
+    const plan = await planWith(
+      dealer,
+      protocolFor(program, context, scripts),
+      context,
+      limits,
+      this.own
+    )
+    this.#plan(0, plan)
+    for (const [key, value] of Object.entries(plan.conditions))
       this.#emit({ type: 'conditions', conditions: { [key]: value } })
-    }
   }
 
   /** The frame to show now, or null at the end. */
   enter(): Visit | null {
+    const { context, limits } = this.setting
     for (let selections = 0; selections < MOST_SELECTIONS_IN_A_ROW; selections++) {
       const planned = this.log.frames[this.log.position]
       if (!planned) return null
       const visit = this.#visit(planned)
       if (planned.kind !== FRAME_SELECT) return visit
 
-      const resolver = new Resolver(this.context, DEFAULT_LIMITS, this.#random(visit.id, 'select'))
+      const resolver = new Resolver(context, limits, {
+        own: this.own,
+        random: new Random(context.seed, `${visit.id}/select`),
+      })
       this.#plan(this.log.position + 1, resolver.resolveSelection(visit.id, visit.frame))
       this.advance(visit, 'DEFAULT', { eventTimings: [], frameDuration: 0 })
     }
@@ -79,23 +100,28 @@ export class Run {
   advance(visit: Visit, type: FrameType, data: JsonObject): void {
     let next: number | undefined
     try {
-      next = this.#chooseNext(visit, type, data)
+      next = this.#functions.selectNextFrame(visit.frame, saved(visit, type, data))
     } finally {
       // The answers are kept even when the script fails.
       this.#save(visit, type, data, next)
     }
-    if (type === 'CONSENT' && !this.log.consented) this.#emit({ type: 'consent' })
-    const lastOfAll = next >= this.log.frames.length && this.#exitSurveyPosition() < 0
-    if (type === 'EXIT' || lastOfAll) this.#complete()
+    if (type === 'CONSENT') this.#consent()
+    if (type === 'EXIT' || this.#pastTheOnlyEnd()) this.#complete()
   }
 
   /** Saves the frame and moves by `offset`: -1 for Previous, 0 to repeat it after a pause. */
   step(visit: Visit, type: FrameType, data: JsonObject, offset: number): void {
-    let next = Math.max(0, Math.min(this.log.position + offset, this.log.frames.length))
+    let next = Math.max(0, Math.min(this.log.position + Math.round(offset), this.log.frames.length))
     // Landing on a selection would insert its frames again and come straight back.
     while (offset < 0 && next > 0 && this.log.frames[next].kind === FRAME_SELECT) next--
     this.#save(visit, type, data, next)
-    if (next === this.log.frames.length && this.#exitSurveyPosition() < 0) this.#complete()
+    if (this.#pastTheOnlyEnd()) this.#complete()
+  }
+
+  /** Saves a child's refusal to assent, and ends the session there. */
+  decline(visit: Visit, data: JsonObject): void {
+    this.#save(visit, 'CONSENT', data, this.log.frames.length)
+    this.#consent()
   }
 
   /** Goes to the exit survey, which offers to withdraw, or to the end where there is none. */
@@ -113,8 +139,33 @@ export class Run {
     this.#emit({ type: 'global', event })
   }
 
+  /** Scripts pass values to each other in global variables, so they run again to bring those back. */
+  #replay(events: SessionEvent[]): void {
+    const { program, context, scripts } = this.setting
+    const again = (script: () => unknown): void => {
+      try {
+        script()
+      } catch {
+        // Its result is in the log already.
+      }
+    }
+    again(() => protocolFor(program, context, scripts))
+    for (const event of events) {
+      const planned = this.log.frames[this.log.position]
+      if (planned && event.type === 'frame' && event.next !== undefined) {
+        const advanced =
+          event.next > this.log.position || /:nextFrame"/.test(JSON.stringify(event.data))
+        again(() => {
+          const { frame } = this.#visit(planned)
+          if (advanced) this.#functions.selectNextFrame(frame, event.data)
+        })
+      }
+      this.log.apply(event)
+    }
+  }
+
   #visit(planned: PlannedFrame): Visit {
-    const { expData, sequence, conditions, openFrame } = this.log
+    const { expData, openFrame } = this.log
     let id = planned.id
     let earlier: unknown
     for (let repeat = 1; id in expData; repeat++) {
@@ -122,69 +173,35 @@ export class Run {
       if (id === openFrame) break
       id = `${planned.id}-repeat-${repeat}`
     }
-
-    let generated: unknown = null
-    if (planned.generateProperties) {
-      const args = [expData, sequence, ...this.#records(), conditions]
-      generated = this.#call(planned, id, 'generateProperties', args)
-      if (!isObject(generated)) throw scriptError(id, 'generateProperties', 'returned no object')
-    }
-    const generatedProperties = generated as JsonObject | null
+    const generatedProperties = this.#functions.generateProperties(planned, id)
     const frame = { ...planned, ...generatedProperties, id, kind: planned.kind }
     return { id, frame, generatedProperties, earlier: isObject(earlier) ? earlier : null }
   }
 
-  #chooseNext(visit: Visit, type: FrameType, data: JsonObject): number {
-    const { frames, position, expData, sequence } = this.log
-    if (!visit.frame.selectNextFrame) return position + 1
-
-    const args = [frames, position, saved(visit, type, data), expData, sequence, ...this.#records()]
-    const next = this.#call(visit.frame, visit.id, 'selectNextFrame', args)
-    if (next === -1) return position + 1
-    if (typeof next === 'number' && (next === frames.length || frames[next])) return next
-    const cause = `returned ${JSON.stringify(next)}, not -1 or a position from 0 to ${frames.length}`
-    throw scriptError(visit.id, 'selectNextFrame', cause)
-  }
-
-  #call(frame: PlannedFrame, id: string, name: string, args: unknown[]): unknown {
-    try {
-      return this.scripts.call(String(frame[name]), args, this.#random(id, name))
-    } catch (error) {
-      throw scriptError(id, name, `failed: ${error instanceof Error ? error.message : error}`)
+  #plan(at: number, { frames, draws }: Omit<Plan, 'conditions'>): void {
+    const size = this.setting.limits.eventBytes / 8
+    for (const part of inParts(frames, size)) {
+      this.#emit({ type: 'plan', at, frames: part })
+      at += part.length
     }
-  }
-
-  #records(): unknown[] {
-    const { child, pastSessions } = this.context
-    const { conditions, expData, sequence, consented, completed } = this.log
-    const current = { conditions, expData, sequence, completedConsentFrame: consented, completed }
-    const sessions = pastSessions.map((past, i) => record(i ? past : { ...past, ...current }))
-    return [record(child ?? {}), sessions]
-  }
-
-  #random(id: string, purpose: string): Random {
-    return new Random(this.context.seed, `${id}/${purpose}`)
-  }
-
-  /** A long plan is sent in parts, each well below the size limit of an event. */
-  #plan(at: number, frames: PlannedFrame[]): void {
-    let start = 0
-    let size = 0
-    frames.forEach((frame, index) => {
-      size += JSON.stringify(frame).length
-      if (size < DEFAULT_LIMITS.eventBytes / 8 && index < frames.length - 1) return
-      this.#emit({ type: 'plan', at: at + start, frames: frames.slice(start, index + 1) })
-      start = index + 1
-      size = 0
-    })
+    for (const part of inParts(draws, size)) this.#emit({ type: 'draws', draws: part })
   }
 
   #save(visit: Visit, type: FrameType, data: JsonObject, next: number | undefined): void {
     this.#emit({ type: 'frame', frame: visit.id, data: saved(visit, type, data), next })
   }
 
+  #consent(): void {
+    if (!this.log.consented) this.#emit({ type: 'consent' })
+  }
+
   #complete(): void {
     if (!this.log.completed) this.#emit({ type: 'complete' })
+  }
+
+  /** Without an exit survey, a session is complete when it passes its last frame. */
+  #pastTheOnlyEnd(): boolean {
+    return this.log.position >= this.log.frames.length && this.#exitSurveyPosition() < 0
   }
 
   #exitSurveyPosition(): number {
@@ -201,6 +218,17 @@ function saved({ generatedProperties }: Visit, frameType: FrameType, data: JsonO
   return { ...data, frameType, generatedProperties }
 }
 
-function scriptError(id: string, name: string, cause: string): StudyError {
-  return new StudyError(`${name} of the frame "${id}" ${cause}.`)
+/** A long list is sent in parts, each well below the size limit of an event. */
+function inParts<T>(items: T[], characters: number): T[][] {
+  const parts: T[][] = []
+  let size = Infinity
+  for (const item of items) {
+    if (size > characters) {
+      parts.push([])
+      size = 0
+    }
+    parts.at(-1)!.push(item)
+    size += JSON.stringify(item).length
+  }
+  return parts
 }

@@ -1,10 +1,11 @@
 import { type JsonObject, dictionary, isObject } from './json.js'
-import type { PlannedFrame } from './resolver/resolve.js'
+import type { Draw, PlannedFrame } from './resolver/resolve.js'
 
 /** The events that the portal reads. A player may send other types, which are only stored. */
 export type NewEvent =
   | { type: 'plan'; at: number; frames: PlannedFrame[] }
   | { type: 'conditions'; conditions: JsonObject }
+  | { type: 'draws'; draws: Draw[] }
   /** `next` is the position to go on from. Without it, the frame is still showing. */
   | { type: 'frame'; frame: string; data: unknown; next?: number }
   /** Something that happened outside any frame, such as leaving early. */
@@ -18,6 +19,7 @@ export type SessionEvent = NewEvent & { seq: number }
 export class SessionLog {
   frames: PlannedFrame[] = []
   conditions: JsonObject = {}
+  draws: Draw[] = []
   sequence: string[] = []
   expData: JsonObject = dictionary()
   globalEvents: JsonObject[] = []
@@ -38,6 +40,9 @@ export class SessionLog {
         break
       case 'conditions':
         this.conditions = { ...this.conditions, ...event.conditions }
+        break
+      case 'draws':
+        this.draws = this.draws.concat(event.draws)
         break
       case 'frame':
         if (this.sequence.at(-1) !== event.frame) this.sequence.push(event.frame)

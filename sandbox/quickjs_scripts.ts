@@ -1,11 +1,11 @@
 import { type QuickJSContext, type QuickJSHandle, Scope, getQuickJS } from 'quickjs-emscripten'
 import { type Limits, describeLimit } from '#protocol/limits'
-import type { Random } from '#protocol/random'
-import { SCRIPT_CALLER, type ScriptHost } from '#protocol/scripts'
+import { Random } from '#protocol/random'
+import { SCRIPT_CALLER, type ScriptError, type ScriptHost, readOutcome } from '#protocol/scripts'
 
 const BROWSER_GLOBALS = `
   globalThis.window = globalThis
-  globalThis.console = { log() {}, info() {}, warn() {}, error() {}, debug() {} }`
+  globalThis.console = new Proxy({}, { get: () => () => {} })`
 
 /** One session's scripts, with no files and no network, under limits on time and memory. */
 export class QuickJsScripts implements ScriptHost, Disposable {
@@ -13,9 +13,14 @@ export class QuickJsScripts implements ScriptHost, Disposable {
   #random?: Random
   #deadline = Infinity
 
-  static async create(limits: Limits): Promise<QuickJsScripts> {
+  /** `code` is what runs first: the kit, and the study's own frames. */
+  static async create(limits: Limits, code: string[] = []): Promise<QuickJsScripts> {
     const quickjs = await getQuickJS()
-    return new QuickJsScripts(quickjs.newContext(), limits)
+    using setUp = new DisposableStack()
+    const scripts = setUp.use(new QuickJsScripts(quickjs.newContext(), limits))
+    for (const text of code) scripts.call(`function () { ${text}\n}`, [], new Random(0))
+    setUp.move()
+    return scripts
   }
 
   private constructor(
@@ -42,8 +47,7 @@ export class QuickJsScripts implements ScriptHost, Disposable {
       const inputs = [source, JSON.stringify(args)].map((text) => scope.manage(vm.newString(text)))
       const result = vm.callFunction(this.#caller, vm.undefined, inputs)
       if (result.error) throw new Error(this.#explain(vm.dump(scope.manage(result.error))))
-      const json: unknown = vm.dump(scope.manage(result.value))
-      return typeof json === 'string' ? JSON.parse(json) : undefined
+      return this.#read(vm.getString(scope.manage(result.value)))
     })
   }
 
@@ -52,11 +56,20 @@ export class QuickJsScripts implements ScriptHost, Disposable {
     this.vm.dispose()
   }
 
+  #read(outcome: string): unknown {
+    try {
+      return readOutcome(outcome)
+    } catch (error) {
+      const thrown = error as ScriptError
+      throw Object.assign(thrown, { message: this.#explain(thrown) })
+    }
+  }
+
   #explain(thrown: { message?: string } | null): string {
     if (Date.now() > this.#deadline) {
       return `it ran for more milliseconds than the limit of ${describeLimit(this.limits, 'scriptMs')}`
     }
-    if (thrown?.message === 'out of memory') {
+    if (thrown?.message?.endsWith('out of memory')) {
       return `it used more memory than the limit of ${describeLimit(this.limits, 'scriptBytes')}`
     }
     return thrown?.message ?? String(thrown)

@@ -11,7 +11,7 @@ export const BROWSER = {
   target: ['chrome120', 'firefox121', 'safari17'],
 }
 
-/** Writes the bundled player to `<out>/player`. */
+/** Writes the bundled player to `<out>/player`, and beside it the kit for studies' own frames. */
 export async function buildPlayer(out) {
   const outdir = join(out, 'player')
   await esbuild.build({
@@ -20,6 +20,12 @@ export async function buildPlayer(out) {
     outdir,
     splitting: true,
     chunkNames: 'parts/[hash]',
+  })
+  await esbuild.build({
+    ...BROWSER,
+    entryPoints: ['protocol/kit.ts'],
+    format: 'iife',
+    outfile: join(out, 'kit.js'),
   })
   await cp(join(ROOT, 'player/index.html'), join(outdir, 'index.html'))
 }

@@ -1,23 +1,14 @@
 import type { SessionContext } from '#protocol/context'
-import { Assets } from '#protocol/frames/assets'
-import { type FrameDefinition, type Simulated, readParameters } from '#protocol/frames/frame'
+import { type Answer, answerWith } from '#protocol/frames/answer'
 import { FRAMES } from '#protocol/frames/index'
-import type { JsonObject } from '#protocol/json'
+import type { OwnApi } from '#protocol/own'
 import { StudyError } from '#protocol/problems'
-import { Random } from '#protocol/random'
 import type { PlannedFrame } from '#protocol/resolver/resolve'
 
-/** What a simulated participant does in a frame. It depends on the seed and the frame's id alone. */
-export function answerFrame(
-  frame: PlannedFrame,
-  context: SessionContext
-): Simulated<JsonObject> & { definition: FrameDefinition } {
+/** A simulated participant's answer to a built-in frame, or to one of the study's own. */
+export function answerFrame(frame: PlannedFrame, context: SessionContext, own?: OwnApi): Answer {
   const definition = FRAMES.get(frame.kind)
-  if (!definition) throw new StudyError(`This player has no frame of the kind "${frame.kind}".`)
-  const { parameters } = readParameters(definition, frame)
-  const random = new Random(context.seed, `${frame.id}/answer`)
-  return {
-    definition,
-    ...definition.simulate(parameters, { random, context, assets: new Assets(parameters) }),
-  }
+  if (definition) return answerWith(definition, frame, context)
+  if (own?.list().frames[frame.kind]) return own.answer(frame, context)
+  throw new StudyError(`This player has no frame of the kind "${frame.kind}".`)
 }

@@ -3,15 +3,18 @@ import type { Locator, Page } from 'playwright-core'
 import { imaginedContext, type SessionContext } from '#protocol/context'
 import { DEFAULT_AGE_DAYS } from '#protocol/ages'
 import { type JsonObject, isObject } from '#protocol/json'
+import type { OwnApi } from '#protocol/own'
 import { StudyError } from '#protocol/problems'
 import type { PlannedFrame } from '#protocol/resolver/resolve'
 import { answerFrame } from '#simulation/answers'
 
 const LOOK_MS = 40
 const ACT_MS = 1500
+const IMAGE_CHOICES = ['selectedImage', 'currentlyHighlighted']
 
 export interface RobotOptions {
   context?: SessionContext
+  own?: OwnApi
   /** Stops when a frame whose id this accepts is showing. */
   until?: (frame: string) => boolean
   /** How long one frame may take. */
@@ -33,7 +36,7 @@ export async function drive(page: Page, options: RobotOptions = {}): Promise<voi
     if (seen.stuck) throw new StudyError(seen.stuck)
     if (seen.frame && until?.(seen.frame.id)) return
     if (seen.frame && seen.frame.id !== current.id) {
-      const { data } = answerFrame(seen.frame, context)
+      const { data } = answerFrame(seen.frame, context, options.own)
       current = {
         id: seen.frame.id,
         since: Date.now(),
@@ -70,13 +73,16 @@ async function act(scope: Locator, answers: JsonObject): Promise<void> {
   }
 
   for (const [name, value] of Object.entries(answers)) {
-    if (name === 'selectedImage' && value) {
+    if (IMAGE_CHOICES.includes(name) && value) {
       const image = scope.locator(`button[data-image=${JSON.stringify(value)}]:enabled`)
       if (!(await image.count())) return
       // Images overlap, so the click goes to the image itself and not to a point on the screen.
       await image.first().dispatchEvent('click', {}, { timeout })
     } else {
-      await fill(scope.locator(`[name=${JSON.stringify(name)}]:enabled`), value)
+      const controls = scope.locator(`[name=${JSON.stringify(name)}]:enabled`)
+      // A question may be on a later page of the frame.
+      if (!(await controls.count())) continue
+      await fill(controls, value)
     }
     delete answers[name]
   }
@@ -91,11 +97,17 @@ async function fill(controls: Locator, value: unknown): Promise<void> {
       timeout,
     })
     if (type === 'radio' || type === 'checkbox') {
-      const wanted =
-        value === true && type === 'checkbox' ? true : [value].flat().map(String).includes(own)
+      const wanted = value === true && type === 'checkbox' ? true : isChosen(own, value)
       if (wanted || type === 'checkbox') await control.setChecked(wanted, { timeout })
     } else if (type === 'select-one') await control.selectOption(String(value), { timeout })
     else
       await control.fill(type === 'date' ? String(value).slice(0, 10) : String(value), { timeout })
   }
+}
+
+/** Several ticks are saved as a list, or joined by commas. */
+function isChosen(option: string, answer: unknown): boolean {
+  return Array.isArray(answer)
+    ? answer.map(String).includes(option)
+    : `,${answer},`.includes(`,${option},`)
 }

@@ -1,14 +1,26 @@
+import { siteTemplates } from '#app/consent/templates'
 import { type Manifest, storeBytes } from '#app/storage/blobs'
-import { PROTOCOL_FILE, protocolValue } from '#app/studies/protocol'
+import { PROTOCOL_FILE, inspectRevision } from '#app/studies/protocol'
+import { readKit } from '#app/study_files/inspect'
 import type Revision from '#models/revision'
-import { asProtocol } from '#protocol/resolver/resolve'
+import { describeProblem } from '#protocol/problems'
 
-/** Only the protocol, without its comments, and the assets. Scripts for the server stay behind. */
+/** The protocol, the assets and the bundle of the study's own frames. Scripts for the server stay behind. */
 export async function publicFiles(revision: Revision): Promise<Manifest> {
-  const protocol = asProtocol(await protocolValue(revision))
-  const assets = Object.entries(revision.files).filter(([path]) => path.startsWith('assets/'))
-  return {
-    ...Object.fromEntries(assets),
-    [PROTOCOL_FILE]: await storeBytes(JSON.stringify(protocol)),
+  const { protocol, bundle, problems } = await inspectRevision(revision)
+  if (!protocol) throw new Error(describeProblem(problems[0]))
+  const texts = {
+    [PROTOCOL_FILE]: JSON.stringify({ ...protocol, templates: await siteTemplates() }),
+    ...(bundle && {
+      'own/kit.js': await readKit(),
+      'own/frames.js': bundle.script,
+      'own/frames.css': bundle.style,
+    }),
   }
+
+  const files = Object.fromEntries(
+    Object.entries(revision.files).filter(([path]) => path.startsWith('assets/'))
+  )
+  for (const [path, text] of Object.entries(texts)) files[path] = await storeBytes(text)
+  return files
 }

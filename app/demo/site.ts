@@ -7,7 +7,7 @@ import { createLab, updateLab } from '#app/labs/labs'
 import { previewTicket } from '#app/sessions/previews'
 import { siteDay } from '#app/site/clock'
 import { newSecret } from '#app/site/secrets'
-import { protocolText } from '#app/studies/protocol'
+import { protocolValue } from '#app/studies/protocol'
 import { createStudy } from '#app/studies/save'
 import { transition } from '#app/workflow/transition'
 import type { BuildKind } from '#models/build'
@@ -17,11 +17,9 @@ import SiteGrant from '#models/site_grant'
 import type Study from '#models/study'
 import User from '#models/user'
 import { daysBefore } from '#protocol/ages'
-import { JsonSource } from '#protocol/json_source'
 import { asProtocol } from '#protocol/resolver/resolve'
 import { takePart } from '#simulation/participant'
 import { packagePath } from '#start/paths'
-import { settings } from '#start/settings'
 
 const SIMULATED = 12
 const LEFT_TO_REVIEW = 3
@@ -132,12 +130,11 @@ async function build(study: Study, kind: BuildKind, actor: User): Promise<void> 
 }
 
 async function simulate(study: Study, researcher: User): Promise<void> {
-  const protocol = asProtocol(
-    new JsonSource(await protocolText(study.revision), settings.limits).value
-  )
+  const protocol = asProtocol(await protocolValue(study.revision))
   const venue = {
     playUrl: `http://127.0.0.1:${process.env.PORT}`,
     protocol,
+    code: [],
     clip: await readFile(packagePath('simulation/sample.webm')),
   }
   for (let seed = 1; seed <= SIMULATED; seed++) {

@@ -19,10 +19,11 @@ export async function briefingFor(session: Session): Promise<Briefing> {
   const profile = session.profileId ? await Profile.find(session.profileId) : null
   const { imaginedBirthday, mode } = session
 
+  const child = hashedProfileId(study, session, profile)
   const home = mode === 'live' ? '/studies/' : `/exp/studies/${study.uuid}/preview-detail/`
   const exit = new URL(revision.details.exit_url || portalUrl(`${home}?finished`))
   if (revision.details.exit_url) {
-    exit.searchParams.set('child', hashedProfileId(study, session, profile))
+    exit.searchParams.set('child', child)
     exit.searchParams.set('response', session.uuid)
   }
 
@@ -32,6 +33,7 @@ export async function briefingFor(session: Session): Promise<Briefing> {
     revision: revision.hash,
     player_url: playerUrl(study.uuid, kindOf(mode), revision.hash),
     exit_url: exit.href,
+    child_hashed_id: child,
     limits: settings.limits,
     context: {
       seed: session.seed,

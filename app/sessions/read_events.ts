@@ -32,6 +32,7 @@ const EXPECTED = new Map<unknown, Expectation[]>([
       ['frames', (list) => Array.isArray(list) && list.every(isObject), 'a list of frames'],
     ],
   ],
+  ['draws', [['draws', (list) => Array.isArray(list) && list.every(isObject), 'a list of draws']]],
   ['conditions', [['conditions', isObject, 'an object']]],
   ['global', [['event', isObject, 'an object'], next]],
 ])

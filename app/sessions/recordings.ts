@@ -1,5 +1,6 @@
 import db from '@adonisjs/lucid/services/db'
 import { conflict, invalid, tooLarge } from '#app/exceptions/refusal'
+import { seekable } from '#app/sessions/seekable'
 import { sha256 } from '#app/site/secrets'
 import type { Part } from '#app/storage/send_ranges'
 import { videoStore } from '#app/storage/store'
@@ -78,13 +79,20 @@ export async function finishRecording(
   recording: Recording,
   chunks: number
 ): Promise<void> {
-  const { length } = await partsOf(session, recording)
+  const { length } = await chunksOf(session, recording)
   if (length < chunks) throw conflict(`Chunk ${length} has not arrived.`, 'chunks')
   await recording.merge({ finished: true }).save()
 }
 
-/** The chunks up to the first gap. End to end, they are a playable file. */
+/** The stored files that, end to end, are the recording. */
 export async function partsOf(session: Session, recording: Recording): Promise<Part[]> {
+  const chunks = await chunksOf(session, recording)
+  const copy = await seekable(recording, chunks)
+  return copy ? [copy] : chunks
+}
+
+/** The chunks up to the first gap. */
+async function chunksOf(session: Session, recording: Recording): Promise<Part[]> {
   const chunks: Chunk[] = await db
     .from('chunks')
     .where('recording_id', recording.id)

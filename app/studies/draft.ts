@@ -1,13 +1,13 @@
 import { buffer } from 'node:stream/consumers'
 import { Refusal, invalid } from '#app/exceptions/refusal'
 import { type Manifest, storeBytes, storeStream } from '#app/storage/blobs'
-import { PROTOCOL_FILE } from '#app/studies/protocol'
+import { GENERATOR_FILE, PROTOCOL_FILE, inspectText } from '#app/studies/protocol'
 import { asProblem } from '#app/study_files/check'
 import type { StudyFile } from '#app/study_files/listing'
 import { openStudy } from '#app/study_files/open'
 import { type StudyContent, readStudy, refuseLongText } from '#app/study_files/read'
-import { checkProtocol } from '#protocol/check'
 import { normaliseText } from '#protocol/decode_text'
+import { isGenerator } from '#protocol/generator'
 import { type JsonObject, nestsDeeper } from '#protocol/json'
 import { describeLimit } from '#protocol/limits'
 import { StudyError, describeProblem } from '#protocol/problems'
@@ -49,7 +49,9 @@ export async function prepareDraft(input: StudyInput): Promise<Draft> {
 }
 
 export function filesAfter(before: Manifest, { files, whole }: Draft): Manifest {
-  return whole ? files : { ...before, ...files }
+  if (whole || !Object.keys(files).length) return whole ? files : before
+  const { [PROTOCOL_FILE]: json, [GENERATOR_FILE]: generator, ...others } = before
+  return { ...others, ...files }
 }
 
 function pasted(protocol: unknown): StudyContent | undefined {
@@ -57,7 +59,7 @@ function pasted(protocol: unknown): StudyContent | undefined {
   const { limits } = settings
   const text = typeof protocol === 'string' ? normaliseText(protocol) : asText(protocol)
   refuseLongText(PROTOCOL_FILE, Buffer.byteLength(text), limits)
-  return { protocol: { file: PROTOCOL_FILE, text } }
+  return { protocol: { file: storedName(text), text } }
 }
 
 /** Indented for the editor, unless that alone would pass the limit. */
@@ -76,19 +78,15 @@ async function store(content: StudyContent | undefined, input: StudyInput): Prom
   const files: Manifest = {}
   if (content) {
     const { file, text } = content.protocol
-    const { protocol, problems } = checkProtocol(text, {
-      file,
-      assets: new Set(),
-      limits: settings.limits,
-    })
-    if (!protocol) {
+    const { malformed, problems } = await inspectText(file, text)
+    if (malformed) {
       const errors = problems.filter(({ severity }) => severity === 'error')
       throw new Refusal(
         422,
         errors.map((problem) => ({ message: describeProblem(problem), field: fieldOf(input) }))
       )
     }
-    files[PROTOCOL_FILE] = await storeBytes(`${text.trimEnd()}\n`)
+    files[storedName(text)] = await storeBytes(`${text.trimEnd()}\n`)
   }
   for (const [path, file] of content?.files ?? []) files[path] = await storeStream(file.open)
 
@@ -114,6 +112,10 @@ async function storeThumbnail(file: StudyFile): Promise<string> {
     throw invalid('The picture could not be read. Use a PNG, JPEG, WebP, GIF or SVG file.', 'image')
   const { sha256 } = await storeBytes(thumbnail)
   return sha256
+}
+
+function storedName(text: string): string {
+  return isGenerator(text) ? GENERATOR_FILE : PROTOCOL_FILE
 }
 
 function fieldOf(input: StudyInput): string {

@@ -1,29 +1,68 @@
 import { Recent } from '#app/site/recent'
-import { readBlob } from '#app/storage/blobs'
+import { type Manifest, readBlob } from '#app/storage/blobs'
 import { CRITERIA_NOT_APPLIED } from '#app/study_files/check'
+import type { Inspected, Inspection } from '#app/study_files/inspect'
+import { isOwnSource } from '#app/study_files/own_code'
+import { onThread } from '#app/threads/pool'
 import type Revision from '#models/revision'
-import { type CheckedProtocol, checkProtocol } from '#protocol/check'
+import { DEFAULT_AGE_DAYS, typicalAge } from '#protocol/ages'
+import { decodeText } from '#protocol/decode_text'
 import { JsonSource } from '#protocol/json_source'
 import { settings } from '#start/settings'
 
 export const PROTOCOL_FILE = 'protocol.json'
+export const GENERATOR_FILE = 'protocol.js'
 
-export async function protocolText(revision: Revision): Promise<string> {
-  return String(await readBlob(revision.files[PROTOCOL_FILE].sha256))
+const PATIENCE_MS = 120_000
+
+export function protocolFile(files: Manifest): string {
+  return GENERATOR_FILE in files ? GENERATOR_FILE : PROTOCOL_FILE
 }
 
-export type Findings = Pick<CheckedProtocol, 'problems' | 'hosts'>
+export async function protocolText({ files }: Revision): Promise<string> {
+  return String(await readBlob(files[protocolFile(files)].sha256))
+}
+
+/** Checks a protocol's text, by default with no other file beside it. */
+export function inspectText(
+  file: string,
+  text: string,
+  more: Partial<Inspection> = {}
+): Promise<Inspected> {
+  return onThread(
+    'inspect',
+    {
+      file,
+      text,
+      assets: [],
+      sources: {},
+      ageDays: DEFAULT_AGE_DAYS,
+      limits: settings.limits,
+      ...more,
+    },
+    PATIENCE_MS
+  )
+}
+
+export async function inspectRevision(revision: Revision): Promise<Inspected> {
+  const { files, details } = revision
+  const sources: Record<string, string> = {}
+  for (const path of Object.keys(files).filter(isOwnSource))
+    sources[path] = decodeText(await readBlob(files[path].sha256))
+  return inspectText(protocolFile(files), await protocolText(revision), {
+    assets: Object.keys(files),
+    sources,
+    ageDays: typicalAge(details),
+  })
+}
+
+export type Findings = Pick<Inspected, 'problems' | 'hosts'>
 
 const findings = new Recent<Findings>(200)
 
 export function checkRevision(revision: Revision): Promise<Findings> {
   return findings.get(revision.hash, async () => {
-    const options = {
-      file: PROTOCOL_FILE,
-      assets: new Set(Object.keys(revision.files)),
-      limits: settings.limits,
-    }
-    const { problems, hosts } = checkProtocol(await protocolText(revision), options)
+    const { problems, hosts } = await inspectRevision(revision)
     if (revision.details.criteria_expression) {
       problems.push({
         severity: 'warning',
@@ -37,12 +76,14 @@ export function checkRevision(revision: Revision): Promise<Findings> {
   })
 }
 
-/** The protocol as the API gives it. */
+/** The protocol as the API gives it: parsed or, for a generator, as text. */
 export async function protocolValue(revision: Revision): Promise<unknown> {
-  return new JsonSource(await protocolText(revision), settings.limits).value
+  const text = await protocolText(revision)
+  return GENERATOR_FILE in revision.files ? text : new JsonSource(text, settings.limits).value
 }
 
 /** The protocol without its layout, so that a comparison shows only what changed. */
 export async function comparableProtocol(revision: Revision): Promise<string> {
-  return `${JSON.stringify(await protocolValue(revision), null, 2)}\n`
+  const value = await protocolValue(revision)
+  return typeof value === 'string' ? value : `${JSON.stringify(value, null, 2)}\n`
 }

@@ -1,16 +1,20 @@
+import { codeOf, inspect } from '#app/study_files/inspect'
 import { openStudy } from '#app/study_files/open'
-import { type StudyContent, readStudy } from '#app/study_files/read'
-import { checkProtocol } from '#protocol/check'
+import { isOwnSource } from '#app/study_files/own_code'
+import { type StudyContent, readStudy, textOf } from '#app/study_files/read'
+import { typicalAge } from '#protocol/ages'
 import { DEFAULT_DETAILS, type Details, changeDetails } from '#protocol/details'
+import type { Program } from '#protocol/generator'
 import { formatPath } from '#protocol/json'
 import type { Limits } from '#protocol/limits'
 import { type Problem, StudyError } from '#protocol/problems'
-import type { Protocol } from '#protocol/resolver/resolve'
 import { didYouMean } from '#protocol/suggest'
 
 export interface CheckedStudy {
   /** Null if no participant's plan can be made. */
-  protocol: Protocol | null
+  protocol: Program | null
+  /** What a sandbox has to load before it can run the protocol. */
+  code: string[]
   details: Details
   problems: Problem[]
 }
@@ -20,17 +24,26 @@ export async function checkStudy(path: string, limits: Limits): Promise<CheckedS
   try {
     using opened = await openStudy(path, limits)
     const content = await readStudy(opened, limits)
-    const assets = new Set(content.files?.keys())
-    const checked = checkProtocol(content.protocol.text, {
-      file: content.protocol.file,
-      assets,
+    const { details, problems } = checkDetails(content)
+    const files = [...(content.files ?? [])]
+    const sources: Record<string, string> = {}
+    for (const [name, file] of files) if (isOwnSource(name)) sources[name] = await textOf(file)
+    const checked = await inspect({
+      ...content.protocol,
+      assets: files.map(([name]) => name),
+      sources,
+      ageDays: typicalAge(details),
       limits,
     })
-    const { details, problems } = checkDetails(content)
-    return { protocol: checked.protocol, details, problems: [...problems, ...checked.problems] }
+    return {
+      protocol: checked.protocol,
+      code: await codeOf(checked.bundle),
+      details,
+      problems: [...problems, ...checked.problems],
+    }
   } catch (error) {
     if (!(error instanceof StudyError)) throw error
-    return { protocol: null, details: DEFAULT_DETAILS, problems: [asProblem(error)] }
+    return { protocol: null, code: [], details: DEFAULT_DETAILS, problems: [asProblem(error)] }
   }
 }
 

@@ -1,8 +1,9 @@
 import { buffer } from 'node:stream/consumers'
 import type { StudyFile, StudyFiles } from '#app/study_files/listing'
 import type { OpenedStudy } from '#app/study_files/open'
-import { looksLikeScript } from '#protocol/check'
+import { isOwnSource } from '#app/study_files/own_code'
 import { decodeText } from '#protocol/decode_text'
+import { isGenerator } from '#protocol/generator'
 import { type JsonObject, isObject } from '#protocol/json'
 import { JsonSource } from '#protocol/json_source'
 import { type Limits, describeLimit } from '#protocol/limits'
@@ -33,8 +34,8 @@ export async function readStudy(
 
   const top = [...files].filter(([path]) => !path.includes('/') && !KEPT.test(path))
   const find = async (usual: RegExp, fits: (text: string) => boolean): Promise<TextFile[]> => {
-    const named = top.find(([path]) => usual.test(path))
-    if (named) return [await readText(...named, limits)]
+    const named = top.filter(([path]) => usual.test(path))
+    if (named.length) return Promise.all(named.map((entry) => readText(...entry, limits)))
     const texts: TextFile[] = []
     for (const [path, file] of top.slice(0, MOST_CANDIDATES)) {
       if (file.size <= limits.protocolBytes) texts.push({ file: path, text: await textOf(file) })
@@ -42,12 +43,12 @@ export async function readStudy(
     return texts.filter(({ text }) => fits(text))
   }
 
-  const protocols = await find(/^protocol\.json$/i, looksLikeProtocol)
+  const protocols = await find(/^protocol\.js(on)?$/i, looksLikeProtocol)
   if (protocols.length !== 1) {
     const names = protocols.map(({ file }) => file).join(', ')
     throw new StudyError(
       names
-        ? `There are several protocols: ${names}. Name the one to run protocol.json.`
+        ? `There are several protocols: ${names}. Keep one, or name the one to run protocol.json or protocol.js.`
         : 'There is no protocol. Put a protocol.json, with "frames" and "sequence", at the top of the folder.'
     )
   }
@@ -55,6 +56,11 @@ export async function readStudy(
   const [written] = await find(/^study\.json$/i, looksLikeDetails)
   const details = written && readDetails(written, limits)
   const kept = [...files].filter(([path]) => KEPT.test(path))
+  const sourceBytes = kept.reduce(
+    (sum, [path, { size }]) => sum + (isOwnSource(path.toLowerCase()) ? size : 0),
+    0
+  )
+  refuseLongText('frames/', sourceBytes, limits)
   return {
     protocol: protocols[0],
     details,
@@ -80,12 +86,12 @@ async function readText(file: string, content: StudyFile, limits: Limits): Promi
   return { file, text }
 }
 
-async function textOf(file: StudyFile): Promise<string> {
+export async function textOf(file: StudyFile): Promise<string> {
   return decodeText(await buffer(await file.open()))
 }
 
 function looksLikeProtocol(text: string): boolean {
-  if (looksLikeScript(text)) return text.includes('generateProtocol')
+  if (isGenerator(text)) return /\bgenerateProtocol\s*[(=]/.test(text)
   return /^\s*[{/]/.test(text) && /"frames"\s*:/.test(text) && /"sequence"\s*:/.test(text)
 }
 

@@ -1,16 +1,19 @@
-import { FRAMES } from '#protocol/frames/index'
 import type { JsonObject } from '#protocol/json'
 import { remoteValues } from '#protocol/remote_values'
+import type { Deal } from '#protocol/resolver/balance'
 import { Run, type Visit } from '#protocol/run'
 import { Camera } from '../media/camera.js'
 import { Recordings } from '../media/recordings.js'
 import type { Connection } from '../session/connect.js'
+import { persist, sessionRequest } from '../session/http.js'
 import { store } from '../session/store.js'
-import { Frame } from './frame.js'
+import { Frame, now } from './frame.js'
 import { fullscreen } from './fullscreen.js'
+import { speakAs } from './language.js'
+import { fetchCode, fetchStimuli } from './look_ahead.js'
 import { pageScripts } from './scripts.js'
 import { Signal } from './signal.js'
-import { type View, loadView } from './views.js'
+import { type View, loadKind, loadOwnCode } from './views.js'
 
 export type Screen =
   | { name: 'blank' | 'saving' }
@@ -28,9 +31,14 @@ export class Engine {
   #leaving = false
 
   constructor(readonly connection: Connection) {
-    this.run = new Run(connection.briefing.context, pageScripts, connection.events)
+    const { context, limits } = connection.briefing
+    this.run = new Run({ program: connection.program, context, limits, scripts: pageScripts })
     this.recordings = new Recordings(connection, this.camera)
     this.camera.lost.listen(() => this.note('cameraLost', { frame: this.frame?.id }))
+    this.camera.onAnswer = (refusal) => {
+      this.frame?.event('recorder.hasCamAccess', { hasCamAccess: !refusal })
+      if (refusal) this.note('cameraRefused', { frame: this.frame?.id, reason: refusal.name })
+    }
     fullscreen.changed.listen(() =>
       this.frame?.event(fullscreen.active ? 'enteredFullscreen' : 'leftFullscreen')
     )
@@ -49,9 +57,12 @@ export class Engine {
   async play(): Promise<void> {
     const { run, connection } = this
     try {
-      const resuming = run.log.frames.length > 0
-      if (!resuming) this.save(() => run.start(connection.protocol, connection.briefing.limits))
-      for (const { kind } of run.log.frames) if (FRAMES.has(kind)) void loadView(kind)
+      const resuming = connection.events.some(({ type }) => type === 'plan')
+      if (connection.program.own) await loadOwnCode()
+      await run.start(this.#deal, connection.events)
+      this.save(() => {})
+      fetchCode(run.log.frames)
+      await speakAs(run.log.frames.slice(0, run.log.position + 1))
       // The click also lets the page play sound and fill the screen again.
       if (resuming && run.log.position < run.log.frames.length) {
         await new Promise<void>((go) => this.#show({ name: 'resuming', go }))
@@ -60,7 +71,7 @@ export class Engine {
       }
       for (let visit; (visit = this.save(() => run.enter()));) await this.#present(visit)
     } catch (error) {
-      return this.#stall(error)
+      return this.stall(error)
     }
     await this.#finish()
   }
@@ -75,34 +86,45 @@ export class Engine {
   }
 
   note(eventType: string, extras: JsonObject = {}): void {
-    this.save(() => this.run.note({ eventType, timestamp: new Date().toISOString(), ...extras }))
+    this.save(() => this.run.note({ eventType, ...now(), ...extras }))
   }
 
   async #present(visit: Visit): Promise<void> {
-    const definition = FRAMES.get(visit.frame.kind)
-    if (!definition) throw new Error(`This player has no frame of the kind "${visit.frame.kind}".`)
-    const View = await loadView(definition.kind)
+    const { frames, position } = this.run.log
+    const [{ definition, View }] = await Promise.all([
+      loadKind(visit.frame.kind),
+      speakAs([visit.frame]),
+    ])
     const frame = new Frame(
       this,
       { ...visit, frame: { ...visit.frame, ...(await fetchValues(visit)) } },
       definition
     )
-    const {
-      displayFullscreen,
-      displayFullscreenOverride,
-      startSessionRecording,
-      endSessionRecording,
-    } = frame.parameters
+    const { displayFullscreen, displayFullscreenOverride, startSessionRecording } = frame.parameters
 
     if (displayFullscreen || displayFullscreenOverride) fullscreen.enter()
     else fullscreen.leave()
     if (frame.type === 'EXIT') await this.recordings.stopAll()
-    else if (startSessionRecording || this.recordings.sessionWanted)
+    else if (
+      startSessionRecording ||
+      (this.recordings.sessionWanted && frame.kind !== 'exp-lookit-stop-recording')
+    )
       await frame.startSessionRecording()
 
     this.#show({ name: 'frame', frame, View })
+    fetchStimuli(frames, position).catch(console.warn)
     await frame.left
-    if (endSessionRecording) await this.recordings.stopSession()
+  }
+
+  #deal = async (deal: Deal): Promise<number> => {
+    const ask = () =>
+      sessionRequest<{ choice: number }>(
+        this.connection.session,
+        'POST',
+        'assignments',
+        JSON.stringify(deal)
+      )
+    return (await persist(ask, console.warn)).choice
   }
 
   async #finish(): Promise<void> {
@@ -116,7 +138,8 @@ export class Engine {
     location.replace(briefing.exit_url)
   }
 
-  async #stall(error: unknown): Promise<void> {
+  /** Stops the study, and says why. */
+  async stall(error: unknown): Promise<void> {
     const reason = error instanceof Error ? error.message : String(error)
     console.error(error)
     this.note('error', { message: reason })
@@ -148,7 +171,7 @@ async function fetchValues({ frame }: Visit): Promise<JsonObject> {
   for (const { key, url, json } of remoteValues(frame)) {
     const reply = await fetch(url).catch(() => null)
     const value = reply?.ok
-      ? await (json ? reply.json() : reply.text()).catch(() => undefined)
+      ? await (json || key === 'formSchema' ? reply.json() : reply.text()).catch(() => undefined)
       : undefined
     if (value === undefined)
       throw new Error(`"${key}" of the frame "${frame.id}" could not be loaded from ${url}.`)

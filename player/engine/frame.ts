@@ -1,4 +1,4 @@
-import { Assets } from '#protocol/frames/assets'
+import { Assets, type Source } from '#protocol/frames/assets'
 import {
   type DataOf,
   type FrameDefinition,
@@ -10,6 +10,17 @@ import type { JsonObject } from '#protocol/json'
 import type { FrameType, Visit } from '#protocol/run'
 import type { Recorder } from '../media/recorder.js'
 import type { Engine } from './engine.js'
+import { Signal } from './signal.js'
+
+/** For parts that serve every kind of frame. */
+export type AnyFrame = Frame<CommonParameters, unknown>
+
+interface RecordingOptions {
+  /** Keeps the clip for playing back. */
+  playback?: boolean
+  /** Makes a file of its own even during a session recording. */
+  apart?: boolean
+}
 
 /** The props of the view for a definition. */
 export interface ViewProps<Definition> {
@@ -26,6 +37,8 @@ export class Frame<Parameters extends CommonParameters = CommonParameters, Data 
   readonly data: Partial<Data> = {}
   /** Settles once the frame has been saved. */
   readonly left: Promise<void>
+  /** Fires as the frame is left, in time to add to what it saves. */
+  readonly leaving = new Signal()
   #leave!: (saving: Promise<void>) => void
   #leaving = false
   #started = performance.now()
@@ -50,6 +63,15 @@ export class Frame<Parameters extends CommonParameters = CommonParameters, Data 
     return this.definition.kind
   }
 
+  /** The session's seed, for `Random`. */
+  get seed(): number {
+    return this.engine.connection.briefing.context.seed
+  }
+
+  get stimuli(): (string | Source[])[] {
+    return this.definition.stimuli?.(this.parameters, this.assets) ?? []
+  }
+
   get hasPrevious(): boolean {
     return this.engine.run.log.position > 0
   }
@@ -58,7 +80,7 @@ export class Frame<Parameters extends CommonParameters = CommonParameters, Data 
     const { session } = this.engine.recordings
     this.#events.push({
       eventType: `${this.kind}:${name}`,
-      timestamp: new Date().toISOString(),
+      ...now(),
       ...(this.#recorder && { videoId: this.#recorder.name, streamTime: this.#recorder.time }),
       ...(session?.running && { sessionVideoId: session.name, sessionStreamTime: session.time }),
       ...extras,
@@ -66,8 +88,8 @@ export class Frame<Parameters extends CommonParameters = CommonParameters, Data 
   }
 
   /** Resolves once video is being captured. A session recording makes it needless, except for consent. */
-  startRecording(): Promise<Recorder | null> {
-    const started = this.#record()
+  startRecording(options: RecordingOptions = {}): Promise<Recorder | null> {
+    const started = this.#record(options)
     this.#starting = started.catch(() => {})
     return started
   }
@@ -82,12 +104,20 @@ export class Frame<Parameters extends CommonParameters = CommonParameters, Data 
   async startSessionRecording(): Promise<void> {
     const { recordings } = this.engine
     if (recordings.session?.running) return
+    this.event('startSessionRecording')
     try {
       await recordings.startSession(this.id)
       this.event('startedSessionRecording')
     } catch (error) {
-      this.event('errorStartingSessionRecording', { error: (error as Error).message })
+      recordings.sessionFailure = (error as Error).message
+      this.event('errorStartingSessionRecording', { error: recordings.sessionFailure })
     }
+  }
+
+  stopSessionRecording(): Promise<void> {
+    const { recordings } = this.engine
+    if (recordings.session?.running) this.event('stopSessionRecording')
+    return recordings.stopSession()
   }
 
   /** Saves the answers while the frame stays on the screen. */
@@ -110,20 +140,33 @@ export class Frame<Parameters extends CommonParameters = CommonParameters, Data 
     )
   }
 
+  /** Moves on without asking `selectNextFrame`, and without counting as consent. */
+  skip(offset: number): void {
+    this.#go('nextFrame', () => this.engine.run.step(this.visit, this.type, this.#saved(), offset))
+  }
+
+  /** Ends the session because the child said no. */
+  decline(): void {
+    this.#go('nextFrame', () => this.engine.run.decline(this.visit, this.#saved()))
+  }
+
   exitEarly(): void {
     this.#go(null, () => this.engine.run.exitEarly(new Date().toISOString()))
   }
 
-  async #record(): Promise<Recorder | null> {
+  async #record({ playback, apart }: RecordingOptions): Promise<Recorder | null> {
     const { recordings, camera } = this.engine
     const consent = this.type === 'CONSENT'
-    if (recordings.session?.running && !consent) return null
+    if (this.#recorder?.running) return this.#recorder
+    if (recordings.session?.running && !consent && !playback && !apart) return null
+    this.event('setupVideoRecorder')
     try {
       const stream = await camera.open()
       if (this.#leaving) return null
+      this.event('recorderReady')
       this.#recorder = await recordings.start(
         stream,
-        { frame: this.id, consent },
+        { frame: this.id, consent, playback },
         this.parameters.maxRecordingLength
       )
     } catch (error) {
@@ -138,20 +181,46 @@ export class Frame<Parameters extends CommonParameters = CommonParameters, Data 
   #go(event: string | null, move: () => void): void {
     if (this.#leaving) return
     this.#leaving = true
+    this.leaving.fire()
     if (event) this.event(event)
-    this.#leave(this.stopRecording().then(() => this.engine.save(move)))
+    const stopping = [
+      this.stopRecording(),
+      this.parameters.endSessionRecording && this.stopSessionRecording(),
+    ]
+    this.#leave(Promise.all(stopping).then(() => this.engine.save(move)))
+  }
+
+  /** A study's own function that fails on unfinished answers must not cost the answers. */
+  #rows(): JsonObject {
+    try {
+      return this.definition.rows
+        ? { tableRows: this.definition.rows(this.data, this.parameters) }
+        : {}
+    } catch (error) {
+      this.event('errorMakingRows', { error: String(error) })
+      return {}
+    }
   }
 
   #saved(): JsonObject {
     const videos = this.#videos
     return {
       ...this.data,
-      ...((videos.length || 'doRecording' in this.parameters) && {
+      ...this.#rows(),
+      ...((videos.length || this.definition.records) && {
         videoId: videos.at(-1) ?? null,
         videoList: [...videos],
       }),
       eventTimings: [...this.#events],
       frameDuration: Math.round(performance.now() - this.#started) / 1000,
     }
+  }
+}
+
+/** The clock can be set while a study runs. `monotonicTime`, in milliseconds since the page opened, cannot. */
+export function now(): JsonObject {
+  return {
+    timestamp: new Date().toISOString(),
+    monotonicTime: Math.round(performance.now() * 10) / 10,
   }
 }

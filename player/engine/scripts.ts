@@ -1,6 +1,6 @@
-import { SCRIPT_CALLER, type ScriptHost } from '#protocol/scripts'
+import { SCRIPT_CALLER, type ScriptHost, readOutcome } from '#protocol/scripts'
 
-type Caller = (source: string, json: string) => string | undefined
+type Caller = (source: string, json: string) => string
 
 /** Runs a protocol's functions in the page, as Lookit does. The page has the study's own origin. */
 export const pageScripts: ScriptHost = {
@@ -9,8 +9,7 @@ export const pageScripts: ScriptHost = {
     const { random: original } = Math
     Math.random = () => random.float()
     try {
-      const json = caller(source, JSON.stringify(args))
-      return json === undefined ? undefined : JSON.parse(json)
+      return readOutcome(caller(source, JSON.stringify(args)))
     } finally {
       Math.random = original
     }

@@ -1,12 +1,18 @@
+import { t } from '#protocol/language'
 import { Signal } from '../engine/signal.js'
 
 const WATCH_MS = 250
 
-const ADVICE: Record<string, string> = {
-  NotAllowedError:
-    'The browser is blocking the camera or the microphone. Allow both from the icon beside the address, then try again.',
-  NotFoundError: 'No camera or microphone was found. Connect one, then try again.',
-  NotReadableError: 'Another program is using the camera. Close it, then try again.',
+function advice({ name, message }: Error): string {
+  if (name === 'NotAllowedError')
+    return t(
+      'The browser is blocking the camera or the microphone. Allow both from the icon beside the address, then try again.'
+    )
+  if (name === 'NotFoundError')
+    return t('No camera or microphone was found. Connect one, then try again.')
+  if (name === 'NotReadableError')
+    return t('Another program is using the camera. Close it, then try again.')
+  return `${t('The camera could not be started.')} ${message}`
 }
 
 export interface Devices {
@@ -18,6 +24,8 @@ export interface Devices {
 export class Camera {
   readonly changed = new Signal()
   readonly lost = new Signal()
+  /** Told each time that the browser gives or refuses the camera. */
+  onAnswer?: (refusal: Error | null) => void
   stream: MediaStream | null = null
   /** It stopped without being asked to, and has not been opened since. */
   isLost = false
@@ -29,7 +37,8 @@ export class Camera {
     this.#check()
     return (this.#opening ??= this.#ask().catch((error: Error) => {
       this.#opening = null
-      throw new Error(ADVICE[error.name] ?? `The camera could not be started. ${error.message}`)
+      this.onAnswer?.(error)
+      throw new Error(advice(error))
     }))
   }
 
@@ -70,6 +79,7 @@ export class Camera {
 
     this.stream = stream
     this.isLost = false
+    this.onAnswer?.(null)
     this.#watch = setInterval(() => this.#check(), WATCH_MS)
     this.changed.fire()
     return stream

@@ -1,5 +1,3 @@
-import { readParameters } from '#protocol/frames/frame'
-import { FRAMES } from '#protocol/frames/index'
 import type { SessionLog } from '#protocol/session_log'
 import type { Connection } from '../session/connect.js'
 import type { Camera } from './camera.js'
@@ -10,6 +8,8 @@ export class Recordings {
   session: Recorder | null = null
   /** Still true when the camera is lost, so that the next frame starts a new file. */
   sessionWanted = false
+  /** Why the session recording that is wanted could not start. */
+  sessionFailure = ''
   #running = new Set<Recorder>()
 
   constructor(
@@ -29,6 +29,7 @@ export class Recordings {
 
   async startSession(frame: string): Promise<void> {
     this.sessionWanted = true
+    this.sessionFailure = ''
     this.session = await this.start(
       await this.camera.open(),
       { frame: `${frame}-multiframe`, consent: false },
@@ -41,24 +42,23 @@ export class Recordings {
     const planned = new Map(frames.map((frame) => [frame.id, frame]))
     for (const id of sequence) {
       const frame = planned.get(id.replace(/-repeat-\d+$/, ''))
-      const definition = frame && FRAMES.get(frame.kind)
-      if (!definition) continue
-      const { startSessionRecording, endSessionRecording } = readParameters(
-        definition,
-        frame
-      ).parameters
-      this.sessionWanted = (this.sessionWanted || startSessionRecording) && !endSessionRecording
+      if (frame?.startSessionRecording || frame?.kind === 'exp-lookit-start-recording')
+        this.sessionWanted = true
+      if (frame?.endSessionRecording || frame?.kind === 'exp-lookit-stop-recording')
+        this.sessionWanted = false
     }
   }
 
   async stopSession(): Promise<void> {
     this.sessionWanted = false
+    this.sessionFailure = ''
     await this.session?.stop()
   }
 
   /** Also turns the camera off. */
   async stopAll(): Promise<void> {
     this.sessionWanted = false
+    this.sessionFailure = ''
     await Promise.all([...this.#running].map((recorder) => recorder.stop()))
     this.camera.close()
   }

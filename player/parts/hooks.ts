@@ -1,4 +1,6 @@
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks'
+import type { JsonObject } from '#protocol/json'
+import type { AnyFrame } from '../engine/frame.js'
 
 /** Runs once when the component appears. */
 export function useStart(start: () => void): void {
@@ -33,4 +35,26 @@ export function useWindowEvent<Name extends keyof WindowEventMap>(
     addEventListener(name, listener)
     return () => removeEventListener(name, listener)
   }, [name])
+}
+
+/** Runs in the screen refresh that paints what was just drawn, at first and whenever `change` does. */
+export function useAfterPaint(action: () => void, change?: unknown): void {
+  useLayoutEffect(() => {
+    const request = requestAnimationFrame(action)
+    return () => cancelAnimationFrame(request)
+  }, [change])
+}
+
+/** Becomes true, and logs the event, when the component is first painted. */
+export function useOnset(
+  frame: Pick<AnyFrame, 'event'>,
+  event?: string,
+  extras?: JsonObject
+): boolean {
+  const [painted, setPainted] = useState(false)
+  useAfterPaint(() => {
+    if (event) frame.event(event, extras)
+    setPainted(true)
+  })
+  return painted
 }

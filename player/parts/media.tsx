@@ -2,12 +2,15 @@ import type { CSSProperties, VNode } from 'preact'
 import { useLayoutEffect, useRef } from 'preact/hooks'
 import type { Source } from '#protocol/frames/assets'
 
+const PICTURE_PATIENCE_MS = 100
+
 export interface MediaProps {
   sources: Source[]
   video?: boolean
   autoplay?: boolean
   controls?: boolean
   loop?: boolean
+  volume?: number
   label?: string
   style?: CSSProperties
   /** Marks media that has to be played before the participant can go on. */
@@ -31,15 +34,32 @@ export function Media(props: MediaProps): VNode | null {
 
   useLayoutEffect(() => {
     const media = element.current
+    if (media && props.volume !== undefined) media.volume = Math.min(Math.max(props.volume, 0), 1)
     if (autoplay)
       media
         ?.play()
-        .catch((error: Error) => error.name === 'NotAllowedError' && tell(props.onFail)())
+        .catch(
+          (error: Error) => error.name === 'NotAllowedError' && !controls && tell(props.onFail)()
+        )
     return () => {
       gone.current = true
       media?.pause()
     }
   }, [])
+
+  /** A film's onset is when its first picture is shown. A hidden tab shows none, and falls back on a timer. */
+  function playing(): void {
+    const media = element.current
+    if (!props.video || !media?.videoWidth || !media.requestVideoFrameCallback)
+      return tell(props.onStart)()
+    const start = (): void => {
+      clearTimeout(timer)
+      media.cancelVideoFrameCallback(request)
+      tell(props.onStart)()
+    }
+    const request = media.requestVideoFrameCallback(start)
+    const timer = setTimeout(start, PICTURE_PATIENCE_MS)
+  }
 
   if (!sources.length) return null
   const Tag = (props.video ? 'video' : 'audio') as 'video'
@@ -51,7 +71,7 @@ export function Media(props: MediaProps): VNode | null {
       preload="auto"
       aria-label={label}
       data-todo={required ? 'play' : undefined}
-      onPlaying={tell(props.onStart)}
+      onPlaying={playing}
       onPause={tell(props.onPause)}
       onTimeUpdate={tell(props.onTime)}
       onEnded={tell(props.onEnd)}

@@ -1,4 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact'
+import { t } from '#protocol/language'
 import { Html } from './html.js'
 
 interface Props {
@@ -14,7 +15,7 @@ interface Props {
 export function Navigation({
   frame,
   previous,
-  label = 'Next',
+  label,
   disabled,
   onNext = frame.next,
   children,
@@ -23,7 +24,7 @@ export function Navigation({
     <div class="navigation">
       {previous && frame.hasPrevious && (
         <button type="button" class="button" onClick={frame.previous}>
-          Previous
+          {t('Previous')}
         </button>
       )}
       {children}
@@ -34,7 +35,7 @@ export function Navigation({
         disabled={disabled}
         onClick={() => onNext()}
       >
-        <Html inline text={label || 'Next'} />
+        <Html inline text={label || t('Next')} />
       </button>
     </div>
   )

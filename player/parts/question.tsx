@@ -1,5 +1,6 @@
 import type { VNode } from 'preact'
 import type { Question } from '#protocol/frames/survey_form'
+import { t } from '#protocol/language'
 import { Html } from './html.js'
 
 const MOST_CHARACTERS = 50_000
@@ -34,7 +35,9 @@ export function QuestionField({ question, type, value, error, onAnswer }: Props)
   const caption = (
     <>
       <Html inline text={label} />
-      {required === false && control !== 'checkbox' && <span class="faint"> (optional)</span>}
+      {required === false && control !== 'checkbox' && (
+        <span class="faint"> ({t('optional')})</span>
+      )}
     </>
   )
   const notes = (
@@ -68,7 +71,13 @@ export function QuestionField({ question, type, value, error, onAnswer }: Props)
         .map((item) => item.value)
         .filter((item) => chosen.includes(item) !== (item === option))
     return (
-      <fieldset>
+      <fieldset
+        class={
+          options.every((option) => option.label.length < 3) && options.length > 3
+            ? 'scale'
+            : undefined
+        }
+      >
         <legend>{caption}</legend>
         {notes}
         {options.map((option) => (
@@ -83,6 +92,11 @@ export function QuestionField({ question, type, value, error, onAnswer }: Props)
             <Html inline text={option.label} />
           </label>
         ))}
+        {control === 'radio' && question.clearable && !required && value !== undefined && (
+          <button type="button" class="link" onClick={() => onAnswer(undefined)}>
+            {t('Clear this answer')}
+          </button>
+        )}
       </fieldset>
     )
   }
@@ -112,7 +126,7 @@ export function QuestionField({ question, type, value, error, onAnswer }: Props)
             onAnswer(options[currentTarget.selectedIndex - 1]?.value)
           }
         >
-          <option value="">Choose…</option>
+          <option value="">{t('Choose…')}</option>
           {options.map((option) => (
             <option value={String(option.value)} selected={option.value === value}>
               {option.label}

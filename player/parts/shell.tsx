@@ -1,5 +1,6 @@
 import type { VNode } from 'preact'
-import { useRef, useState } from 'preact/hooks'
+import { useErrorBoundary, useRef, useState } from 'preact/hooks'
+import { t } from '#protocol/language'
 import type { Engine, Screen } from '../engine/engine.js'
 import { fullscreen } from '../engine/fullscreen.js'
 import { useSignal } from '../engine/signal.js'
@@ -12,6 +13,7 @@ const TELL_OFFLINE_MS = 4000
 /** Everything on the screen: the frame or a message, and what can appear over any frame. */
 export function Shell({ engine }: { engine: Engine }): VNode | null {
   useSignal(engine.changed)
+  useErrorBoundary((error) => engine.stall(error))
   const { screen, connection } = engine
   const contact = connection.briefing.study.contact_info
 
@@ -24,21 +26,21 @@ export function Shell({ engine }: { engine: Engine }): VNode | null {
       return <Saving engine={engine} />
     case 'resuming':
       return (
-        <Message title="Welcome back">
-          <p>Your answers so far are kept. You can go on where you left off.</p>
+        <Message title={t('Welcome back')}>
+          <p>{t('Your answers so far are kept. You can go on where you left off.')}</p>
           <button class="button primary" data-next onClick={() => screen.go()}>
-            Continue the study
+            {t('Continue the study')}
           </button>
         </Message>
       )
     case 'stuck':
       return (
-        <Message title="The study cannot go on">
-          <p>Your answers so far are kept. Reloading the page may help.</p>
+        <Message title={t('The study cannot go on')}>
+          <p>{t('Your answers so far are kept. Reloading the page may help.')}</p>
           <p class="note bad" data-stuck>
             {screen.reason}
           </p>
-          {contact && <p>If it does not, please tell the lab: {contact}</p>}
+          {contact && <p>{t('If it does not, please tell the lab: {contact}', { contact })}</p>}
         </Message>
       )
   }
@@ -75,12 +77,12 @@ function FramePage({
     <>
       <header class="bar">
         <h1>
-          {mode !== 'live' && <strong>Preview: </strong>}
+          {mode !== 'live' && <strong>{t('Preview')}: </strong>}
           {study.name}
         </h1>
         {engine.canExitEarly && (
           <button class="link" onClick={() => setAsking(true)}>
-            Leave the study
+            {t('Leave the study')}
           </button>
         )}
       </header>
@@ -89,15 +91,15 @@ function FramePage({
         <View frame={frame} />
       </main>
       {asking && (
-        <Dialog title="Leave the study?" onClose={() => setAsking(false)}>
-          <h2>Leave the study?</h2>
-          <p>You can stop at any time. What you have done so far is kept.</p>
+        <Dialog title={t('Leave the study?')} onClose={() => setAsking(false)}>
+          <h2>{t('Leave the study?')}</h2>
+          <p>{t('You can stop at any time. What you have done so far is kept.')}</p>
           <div class="navigation">
             <button class="button" onClick={() => frame.exitEarly()}>
-              Leave
+              {t('Leave')}
             </button>
             <button class="button primary" autofocus onClick={() => setAsking(false)}>
-              Continue
+              {t('Continue')}
             </button>
           </div>
         </Dialog>
@@ -109,6 +111,7 @@ function FramePage({
 function Warnings({
   engine: {
     camera,
+    recordings,
     connection: { outbox },
   },
 }: {
@@ -121,13 +124,18 @@ function Warnings({
     <div class="warnings" role="status">
       {camera.isLost && (
         <p class="note bad">
-          The camera has stopped, so nothing is being recorded. Please check that it is connected.
+          {t(
+            'The camera has stopped, so nothing is being recorded. Please check that it is connected.'
+          )}
         </p>
+      )}
+      {!camera.isLost && recordings.sessionFailure && (
+        <p class="note bad">{recordings.sessionFailure}</p>
       )}
       {offline && (
         <p class="note warn quiet">
-          {outbox.trouble?.message} You can go on: your answers are kept on this device and sent
-          later.
+          {outbox.trouble?.message}{' '}
+          {t('You can go on: your answers are kept on this device and sent later.')}
         </p>
       )}
     </div>
@@ -145,19 +153,20 @@ function Saving({
   const most = useRef(1)
   most.current = Math.max(most.current, outbox.pending)
   return (
-    <Message title="Sending the last of your session">
-      <p>Please keep this page open. It moves on by itself when everything has arrived.</p>
-      <progress aria-label="Sent" max={most.current} value={most.current - outbox.pending} />
+    <Message title={t('Sending the last of your session')}>
+      <p>{t('Please keep this page open. It moves on by itself when everything has arrived.')}</p>
+      <progress aria-label={t('Sent')} max={most.current} value={most.current - outbox.pending} />
       {outbox.trouble && (
         <>
           <p class="note warn">
-            {outbox.trouble.message} Still unsent:{' '}
-            {outbox.events.pending ? 'some answers' : 'no answers'}, and about{' '}
-            {outbox.uploads.pending} seconds of video. They are kept in this browser. If you have to
-            go, open this address again later.
+            {outbox.trouble.message}{' '}
+            {t(
+              'Still unsent: {answers} parts of your answers, and about {seconds} seconds of video. They are kept in this browser. If you have to go, open this address again later.',
+              { answers: outbox.events.pending, seconds: outbox.uploads.pending }
+            )}
           </p>
           <button class="button" onClick={() => outbox.retry()}>
-            Try again now
+            {t('Try again')}
           </button>
         </>
       )}

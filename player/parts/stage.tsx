@@ -10,16 +10,22 @@ const PRESETS: Record<string, Omit<Placement, 'position'>> = {
 }
 
 export function placed(placement: Placement): CSSProperties {
-  const { left, top, width, height } = PRESETS[placement.position] ?? placement
+  const { left, top, bottom, width, height } = PRESETS[placement.position] ?? placement
   const percent = (value?: number): string | undefined =>
     value === undefined ? undefined : `${value}%`
-  return { left: percent(left), top: percent(top), width: percent(width), height: percent(height) }
+  return {
+    left: percent(left),
+    top: percent(top),
+    bottom: percent(bottom),
+    width: percent(width),
+    height: percent(height),
+  }
 }
 
 export type ParentText = Block & { css: Record<string, string> }
 
-export function hasText({ title, text, listblocks }: ParentText): boolean {
-  return Boolean(title || text || listblocks.length)
+export function hasText({ title, text, markdown, listblocks }: ParentText): boolean {
+  return Boolean(title || text || markdown || listblocks.length)
 }
 
 /** The strip under the stimuli, with a note for the parent and the buttons. */

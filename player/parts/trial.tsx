@@ -1,10 +1,12 @@
 import type { ComponentChildren, VNode } from 'preact'
 import { useEffect, useState } from 'preact/hooks'
 import type { TrialParameters } from '#protocol/frames/parameters'
+import { t } from '#protocol/language'
 import type { Frame } from '../engine/frame.js'
 import { fullscreen } from '../engine/fullscreen.js'
 import { useSignal } from '../engine/signal.js'
-import { preloadImages } from '../media/preload.js'
+import { preload } from '../media/preload.js'
+import { CameraTrouble } from './camera_trouble.js'
 import { useStart, useWindowEvent } from './hooks.js'
 import { Html } from './html.js'
 import { Media } from './media.js'
@@ -13,8 +15,11 @@ export type TrialFrame = Frame<TrialParameters, unknown>
 
 interface Props {
   frame: TrialFrame
-  background: string
-  images?: string[]
+  background?: string
+  pausable?: boolean
+  onPause?(): void
+  /** Shown on the pause screen. */
+  pauseNote?: string
   /** Where to go after a pause, if not where `frameOffsetAfterPause` says. */
   offsetAfterPause?: number
   /** Shown once images have loaded and recording has begun, and removed by a pause. */
@@ -24,8 +29,10 @@ interface Props {
 /** The surroundings of timed stimuli: loading, recording, fullscreen and pause. */
 export function Trial({
   frame,
-  background,
-  images = [],
+  background = 'white',
+  pausable = true,
+  onPause,
+  pauseNote = '',
   offsetAfterPause,
   children,
 }: Props): VNode {
@@ -37,8 +44,7 @@ export function Trial({
   async function prepare(): Promise<void> {
     setPhase('loading')
     setCameraFailure('')
-    for (const src of await preloadImages(images.filter(Boolean)))
-      frame.event('failedToLoadImage', { src })
+    for (const src of await preload(frame.stimuli)) frame.event('failedToLoadStimulus', { src })
     try {
       if (given.doRecording) await frame.startRecording()
       run()
@@ -48,11 +54,12 @@ export function Trial({
   }
 
   function pause(): void {
-    if (phase !== 'running') return
+    if (phase !== 'running' || !pausable) return
     frame.event('pauseStudy')
+    onPause?.()
     setPhase('paused')
     void frame.stopRecording()
-    if (given.stopSessionRecordingOnPause) void frame.engine.recordings.stopSession()
+    if (given.stopSessionRecordingOnPause) void frame.stopSessionRecording()
   }
 
   // Browsers play no sound on a page that nobody has touched.
@@ -74,7 +81,11 @@ export function Trial({
     <div class={`trial ${fullscreen.active ? 'whole' : ''}`} style={{ background }}>
       {phase === 'running' && children}
       {phase === 'paused' && (
-        <Pause frame={frame} offset={offsetAfterPause ?? given.frameOffsetAfterPause} />
+        <Pause
+          frame={frame}
+          note={pauseNote}
+          offset={offsetAfterPause ?? given.frameOffsetAfterPause}
+        />
       )}
       {phase === 'click' && (
         <div class="cover">
@@ -83,23 +94,13 @@ export function Trial({
             data-todo="click"
             onClick={() => (given.displayFullscreen && fullscreen.enter(), void prepare())}
           >
-            Start
+            {t('Start')}
           </button>
         </div>
       )}
       {phase === 'loading' && cameraFailure && (
         <div class="cover">
-          <div class="card" role="alert">
-            <p>{cameraFailure}</p>
-            <div class="navigation">
-              <button class="button" onClick={run}>
-                Go on without recording
-              </button>
-              <button class="button primary" onClick={prepare}>
-                Try again
-              </button>
-            </div>
-          </div>
+          <CameraTrouble message={cameraFailure} onRetry={prepare} onSkip={run} />
         </div>
       )}
       {phase === 'loading' &&
@@ -112,13 +113,13 @@ export function Trial({
         )}
       {phase === 'running' && outOfFullscreen && (
         <div class="corner">
-          {given.allowUserPause && (
+          {given.allowUserPause && pausable && (
             <button class="button" onClick={pause}>
-              Pause
+              {t('Pause')}
             </button>
           )}
           <button class="button" onClick={() => fullscreen.enter()}>
-            Return to full screen
+            {t('Return to full screen')}
           </button>
         </div>
       )}
@@ -126,7 +127,15 @@ export function Trial({
   )
 }
 
-function Pause({ frame, offset }: { frame: TrialFrame; offset: number }): VNode {
+function Pause({
+  frame,
+  note,
+  offset,
+}: {
+  frame: TrialFrame
+  note: string
+  offset: number
+}): VNode {
   const { parameters: given, assets } = frame
   const [resuming, setResuming] = useState(false)
   const farewell = assets.audio(given.unpauseAudio)
@@ -147,13 +156,14 @@ function Pause({ frame, offset }: { frame: TrialFrame; offset: number }): VNode 
       ) : (
         <div class="card" role="status">
           <Media autoplay sources={assets.audio(given.pauseAudio)} />
-          <Html text={given.pausedText} />
+          <Html text={(!fullscreen.active && given.fullscreenPausedText) || given.pausedText} />
+          <Html text={note} />
           <div class="navigation">
             <button class="button" onClick={() => frame.exitEarly()}>
-              Leave the study
+              {t('Leave the study')}
             </button>
             <button class="button primary" data-todo="click" onClick={resume}>
-              Resume
+              {t('Resume')}
             </button>
           </div>
         </div>

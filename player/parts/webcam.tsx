@@ -1,5 +1,6 @@
 import type { VNode } from 'preact'
 import { useEffect, useRef, useState } from 'preact/hooks'
+import { t } from '#protocol/language'
 import { useSignal } from '../engine/signal.js'
 import type { Camera } from '../media/camera.js'
 import { useStart } from './hooks.js'
@@ -18,18 +19,20 @@ export function Webcam({ camera }: { camera: Camera }): VNode {
 
   return (
     <div class="webcam">
-      <video ref={video} autoplay muted playsInline aria-label="Your camera" />
+      <video ref={video} autoplay muted playsInline aria-label={t('Your camera')} />
       {!camera.stream && (
         <div class="webcam-cover" role="status">
           <p>
             {failure ||
               (camera.isLost
-                ? 'The camera has stopped.'
-                : 'Waiting for the camera. Please allow it if your browser asks.')}
+                ? t(
+                    'The camera has stopped, so nothing is being recorded. Please check that it is connected.'
+                  )
+                : t('Waiting for the camera. Please allow it if your browser asks.'))}
           </p>
           {(failure || camera.isLost) && (
             <button class="button" onClick={open}>
-              Try again
+              {t('Try again')}
             </button>
           )}
         </div>

@@ -1,5 +1,5 @@
+import type { Program } from '#protocol/generator'
 import type { Admission, Briefing } from '#protocol/play_api'
-import type { Protocol } from '#protocol/resolver/resolve'
 import type { SessionEvent } from '#protocol/session_log'
 import { type Credentials, persist, request, sessionRequest } from './http.js'
 import { Outbox } from './outbox.js'
@@ -12,7 +12,7 @@ const LOCK_WAIT_MS = 3000
 export interface Connection {
   session: Credentials
   briefing: Briefing
-  protocol: Protocol
+  program: Program
   outbox: Outbox
   /** What has happened so far, when resuming. */
   events: SessionEvent[]
@@ -27,7 +27,7 @@ export async function connect(onTrouble: OnTrouble): Promise<Connection | null> 
   for (const other of kept.filter(({ id }) => id !== wanted.get('session')))
     void sendLeftovers(other)
 
-  const protocol = await persist(() => request<Protocol>('GET', 'protocol.json'), onTrouble)
+  const program = await persist(() => request<Program>('GET', 'protocol.json'), onTrouble)
   const session = wanted.has('session')
     ? kept.find(({ id }) => id === wanted.get('session'))
     : await start(wanted.get('ticket'), onTrouble)
@@ -57,7 +57,7 @@ export async function connect(onTrouble: OnTrouble): Promise<Connection | null> 
     : { events: [] }
   const bySeq = new Map([...unsent, ...sent].map((event) => [event.seq, event]))
   const events = [...bySeq.values()].sort((a, b) => a.seq - b.seq)
-  return { session, briefing, protocol, events, outbox: await Outbox.open(session) }
+  return { session, briefing, program, events, outbox: await Outbox.open(session) }
 }
 
 async function start(ticket: string | null, onTrouble: OnTrouble): Promise<KeptSession> {

@@ -1,3 +1,4 @@
+import { t } from '#protocol/language'
 const SHORTEST_WAIT_MS = 500
 const LONGEST_WAIT_MS = 8000
 /** A stalled connection is given up after this, plus the time that its body needs on a slow line. */
@@ -38,7 +39,7 @@ export async function request<T>(
   const json = await reply?.json().catch(() => undefined)
   // A login page of a public network also answers 200, but not with JSON.
   if (!reply || (reply.ok && json === undefined))
-    throw new HttpError(0, 'The server cannot be reached.')
+    throw new HttpError(0, t('The server cannot be reached.'))
   if (!reply.ok)
     throw new HttpError(
       reply.status,

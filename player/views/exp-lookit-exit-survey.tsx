@@ -1,8 +1,9 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
-import { birthDate, type exitSurvey } from '#protocol/frames/exit_survey'
+import { birthDate, exitSurvey } from '#protocol/frames/exit_survey'
 import type { Question } from '#protocol/frames/survey_form'
 import type { JsonObject } from '#protocol/json'
+import { t } from '#protocol/language'
 import type { ViewProps } from '../engine/frame.js'
 import { Blocks, TextBlock } from '../parts/blocks.js'
 import { Dialog } from '../parts/dialog.js'
@@ -10,24 +11,22 @@ import { Html } from '../parts/html.js'
 import { Navigation } from '../parts/navigation.js'
 import { QuestionField, focusFirstError } from '../parts/question.js'
 
+export { exitSurvey as definition }
+
 type Props = ViewProps<typeof exitSurvey>
 
-const USES = [
+const uses = (): Question['options'] => [
   {
     value: 'private',
-    label: '<b>Private.</b> Only the research team, and those who run this site.',
+    label: t('<b>Private.</b> Only the research team, and those who run this site.'),
   },
   {
     value: 'scientific',
-    label:
-      '<b>Science and teaching.</b> They may also be shown at conferences, in classes or with a paper.',
+    label: t(
+      '<b>Science and teaching.</b> They may also be shown at conferences, in classes or with a paper.'
+    ),
   },
-  { value: 'public', label: '<b>Public.</b> They may also appear on websites or in the news.' },
-]
-
-const YES_OR_NO = [
-  { value: 'yes', label: 'Yes' },
-  { value: 'no', label: 'No' },
+  { value: 'public', label: t('<b>Public.</b> They may also appear on websites or in the news.') },
 ]
 
 export default function ExitSurvey({ frame }: Props): VNode {
@@ -44,7 +43,7 @@ export default function ExitSurvey({ frame }: Props): VNode {
     <>
       <TextBlock block={debriefing} />
       <Blocks blocks={debriefing.blocks} />
-      <Navigation frame={frame} label="Finish" />
+      <Navigation frame={frame} label={t('Finish')} />
     </>
   )
 }
@@ -66,11 +65,11 @@ function Questions({ frame, onSent }: Props & { onSent(): void }): VNode {
   const [confirming, setConfirming] = useState(false)
 
   const choose = (name: string): string | null =>
-    answers[name] || answers.withdrawal ? null : 'Please choose one.'
+    answers[name] || answers.withdrawal ? null : t('Please answer this question.')
   const errors: Record<string, string | null> = {
     birthDate: /^\d{4}-\d\d-\d\d$/.test(String(answers.birthDate))
       ? null
-      : 'Please enter the birthday.',
+      : t('Please answer this question.'),
     useOfMedia: choose('useOfMedia'),
     databraryShare: choose('databraryShare'),
   }
@@ -105,45 +104,54 @@ function Questions({ frame, onSent }: Props & { onSent(): void }): VNode {
 
   return (
     <form noValidate onSubmit={(event) => event.preventDefault()}>
-      <h2>A few last questions</h2>
-      {ask('birthDate', 'When was the participant born?', 'text', {
-        help: 'We ask again to be sure that the right person was chosen.',
+      <h2>{t('A few last questions')}</h2>
+      {ask('birthDate', t('When was the participant born?'), 'text', {
+        help: t('We ask again to be sure that the right person was chosen.'),
       })}
       {privateLevelOnly ? (
-        <p>Your recordings stay private to the research team, and those who run this site.</p>
+        <p>
+          {t('Your recordings stay private to the research team, and those who run this site.')}
+        </p>
       ) : (
-        ask('useOfMedia', 'Who may see your recordings?', 'radio', { options: USES })
+        ask('useOfMedia', t('Who may see your recordings?'), 'radio', { options: uses() })
       )}
       {showDatabraryOptions &&
         ask(
           'databraryShare',
-          'May we share your recordings and answers through Databrary?',
+          t('May we share your recordings and answers through Databrary?'),
           'radio',
           {
-            options: YES_OR_NO,
-            help: 'Databrary is a library of research video that only approved researchers can open.',
+            options: [
+              { value: 'yes', label: t('Yes') },
+              { value: 'no', label: t('No') },
+            ],
+            help: t(
+              'Databrary is a library of research video that only approved researchers can open.'
+            ),
           }
         )}
       <Html text={additionalVideoPrivacyText} />
-      {ask('withdrawal', 'Withdraw my recordings from this study', 'checkbox', {
-        help: `The team then cannot watch any of them but the consent clip.${includeWithdrawalExample ? ' You might want this if something private was caught on camera.' : ''}`,
+      {ask('withdrawal', t('Withdraw my recordings from this study'), 'checkbox', {
+        help: `${t('The team then cannot watch any of them but the consent clip.')} ${includeWithdrawalExample ? t('You might want this if something private was caught on camera.') : ''}`,
       })}
-      {ask('feedback', 'Is there anything that you would like to tell us?', 'textarea', {
+      {ask('feedback', t('Is there anything that you would like to tell us?'), 'textarea', {
         required: false,
       })}
-      <Navigation frame={frame} label="Send" onNext={submit} />
+      <Navigation frame={frame} label={t('Send')} onNext={submit} />
       {confirming && (
-        <Dialog title="Withdraw your recordings?" onClose={() => setConfirming(false)}>
-          <h2>Withdraw your recordings?</h2>
+        <Dialog title={t('Withdraw your recordings?')} onClose={() => setConfirming(false)}>
+          <h2>{t('Withdraw your recordings?')}</h2>
           <p>
-            The team will not be able to watch them. It keeps your consent clip and your answers.
+            {t(
+              'The team will not be able to watch them. It keeps your consent clip and your answers.'
+            )}
           </p>
           <div class="navigation">
             <button type="button" class="button" onClick={() => setConfirming(false)}>
-              Go back
+              {t('Go back')}
             </button>
             <button type="button" class="button danger" onClick={send}>
-              Withdraw them
+              {t('Withdraw them')}
             </button>
           </div>
         </Dialog>

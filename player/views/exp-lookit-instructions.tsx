@@ -1,12 +1,15 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
-import type { instructions } from '#protocol/frames/instructions'
+import { instructions } from '#protocol/frames/instructions'
+import { t } from '#protocol/language'
 import type { ViewProps } from '../engine/frame.js'
 import { Blocks, TextBlock } from '../parts/blocks.js'
 import { Html } from '../parts/html.js'
 import { Media } from '../parts/media.js'
 import { Navigation } from '../parts/navigation.js'
 import { Webcam } from '../parts/webcam.js'
+
+export { instructions as definition }
 
 export default function Instructions({ frame }: ViewProps<typeof instructions>): VNode {
   const { blocks, showWebcam, webcamBlocks, showPreviousButton, nextButtonText } = frame.parameters
@@ -45,7 +48,7 @@ export default function Instructions({ frame }: ViewProps<typeof instructions>):
               />
               <Html text={media.text} />
               {outcomes[index] === 'failed' && (
-                <p class="note warn">This could not be played. You can go on without it.</p>
+                <p class="note warn">{t('This could not be played. You can go on without it.')}</p>
               )}
               <div role="alert">
                 {warned && unplayed[index] && <Html class="error" text={media.warningText} />}

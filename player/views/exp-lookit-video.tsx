@@ -1,6 +1,7 @@
-import type { VNode } from 'preact'
+import type { ComponentChildren, VNode } from 'preact'
 import { useState } from 'preact/hooks'
-import type { video } from '#protocol/frames/video'
+import { video } from '#protocol/frames/video'
+import { t } from '#protocol/language'
 import type { ViewProps } from '../engine/frame.js'
 import { useElapsed, useStart, useWhen } from '../parts/hooks.js'
 import { Media } from '../parts/media.js'
@@ -8,9 +9,11 @@ import { Navigation } from '../parts/navigation.js'
 import { Strip, hasText, placed } from '../parts/stage.js'
 import { Trial } from '../parts/trial.js'
 
-type Props = ViewProps<typeof video>
+export { video as definition }
 
-export default function Video({ frame }: Props): VNode {
+type Props = ViewProps<typeof video> & { beside?(started: boolean): ComponentChildren }
+
+export default function Video({ frame, beside }: Props): VNode {
   const { parameters: given, assets } = frame
   useStart(() => {
     frame.data.videoShown = assets.video(given.video.source)[0]?.src ?? null
@@ -22,12 +25,12 @@ export default function Video({ frame }: Props): VNode {
       background={given.backgroundColor}
       offsetAfterPause={given.restartAfterPause ? undefined : 1}
     >
-      <Running frame={frame} />
+      <Running frame={frame} beside={beside} />
     </Trial>
   )
 }
 
-function Running({ frame }: Props): VNode {
+function Running({ frame, beside }: Props): VNode {
   const { parameters: given, assets } = frame
   const [pictures, sounds] = [assets.video(given.video.source), assets.audio(given.audio.source)]
   const [started, setStarted] = useState(!pictures.length && !sounds.length)
@@ -75,16 +78,17 @@ function Running({ frame }: Props): VNode {
           onFail={() => fail('failedToStartAudio', !heard.enough || !pictures.length)}
         />
       </div>
+      {beside?.(started)}
       {failed && (
         <div class="cover">
           <div class="card" role="alert">
-            <p>This part of the study could not be played. Please check your connection.</p>
+            <p>{t('This part of the study could not be played. Please check your connection.')}</p>
             <div class="navigation">
               <button class="button" data-todo="click" onClick={frame.next}>
-                Skip it
+                {t('Skip it')}
               </button>
               <button class="button primary" onClick={() => frame.resume(0)}>
-                Try again
+                {t('Try again')}
               </button>
             </div>
           </div>

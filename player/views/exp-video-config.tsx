@@ -1,12 +1,15 @@
 import type { VNode } from 'preact'
 import { useEffect, useState } from 'preact/hooks'
-import type { videoConfig } from '#protocol/frames/video_config'
+import { videoConfig } from '#protocol/frames/video_config'
+import { t } from '#protocol/language'
 import type { ViewProps } from '../engine/frame.js'
 import { useSignal } from '../engine/signal.js'
 import type { Camera } from '../media/camera.js'
 import { Html } from '../parts/html.js'
 import { Navigation } from '../parts/navigation.js'
 import { Webcam } from '../parts/webcam.js'
+
+export { videoConfig as definition }
 
 const HEARD = 0.1
 
@@ -25,30 +28,32 @@ export default function VideoConfig({ frame }: ViewProps<typeof videoConfig>): V
 
   return (
     <>
-      <h2>Set up your camera and microphone</h2>
+      <h2>{t('Set up your camera and microphone')}</h2>
+      <Html text={frame.parameters.instructions} />
       <div class="halves">
         <Webcam camera={camera} />
         <div>
           <ol class="steps">
             <li class={camera.stream ? 'done' : ''}>
-              Allow the camera and the microphone, and check that you can see yourself.
+              {t('Allow the camera and the microphone, and check that you can see yourself.')}
             </li>
             <li class={heard ? 'done' : ''}>
-              Clap, or say hello.
-              <meter aria-label="Sound level" value={level} />
+              {t('Clap, or say hello.')}
+              <meter aria-label={t('Sound level')} value={level} />
             </li>
           </ol>
-          <p class="hint">Nothing is recorded on this page.</p>
-          <DevicePicker camera={camera} kind="video" label="Camera" />
-          <DevicePicker camera={camera} kind="audio" label="Microphone" />
+          <p class="hint">{t('Nothing is recorded on this page.')}</p>
+          <DevicePicker camera={camera} kind="video" label={t('Camera')} />
+          <DevicePicker camera={camera} kind="audio" label={t('Microphone')} />
         </div>
       </div>
       <Html text={frame.parameters.troubleshootingIntro} />
       <div role="alert">
         {warned && !heard && (
           <p class="note warn">
-            We have not heard anything yet. Try another microphone, or go on if you are sure that it
-            works.
+            {t(
+              'We have not heard anything yet. Try another microphone, or go on if you are sure that it works.'
+            )}
           </p>
         )}
       </div>

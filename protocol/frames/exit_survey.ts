@@ -1,5 +1,6 @@
 import * as z from 'zod/mini'
 import { DEFAULT_AGE_DAYS, daysBefore } from '../ages.js'
+import { t } from '../language.js'
 import { EXIT_SURVEY } from '../run.js'
 import { defineFrame } from './frame.js'
 import { block, blockShape, flag, html, list, section, text } from './parameters.js'
@@ -8,7 +9,7 @@ export const exitSurvey = defineFrame({
   kind: EXIT_SURVEY,
   type: 'EXIT',
   parameters: {
-    debriefing: section({ ...blockShape, title: text('Thank you!'), blocks: list(block) }),
+    debriefing: section({ ...blockShape, title: text(() => t('Thank you!')), blocks: list(block) }),
     showDatabraryOptions: flag(true),
     privateLevelOnly: flag(false),
     additionalVideoPrivacyText: html(),

@@ -6,8 +6,8 @@ import type { FrameType } from '../run.js'
 import type { Assets, Source } from './assets.js'
 import { type CommonParameters, common } from './parameters.js'
 
-type Shape = z.core.$ZodLooseShape
-type Output<S extends Shape> = z.output<z.ZodMiniObject<S>>
+export type Shape = z.core.$ZodLooseShape
+export type Output<S extends Shape> = z.output<z.ZodMiniObject<S>>
 
 export interface Simulated<Data> {
   data: Data
@@ -15,35 +15,53 @@ export interface Simulated<Data> {
   /** The names of the events that a participant would cause, in order. */
   events?: string[]
   records?: boolean
+  /** The frame does not apply to this participant, and passes by itself. */
+  skips?: boolean
 }
 
 /** All that is known about a kind of frame apart from its look, which is its view in `player/`. */
 export interface FrameDefinition<Parameters = CommonParameters, Data = JsonObject> {
   kind: string
   type: FrameType
+  /** It can make recordings, and saves their names. */
+  records: boolean
   parameters: z.ZodMiniObject
   /** What it saves, beside the timings and recording names that the player adds. */
   data: z.ZodMiniObject
   /** The images and media that it loads. One of a medium's sources is enough. */
   stimuli?(parameters: Parameters, assets: Assets): (string | Source[])[]
+  /** What is wrong with parameters that are each of the right type. */
+  warnings?(parameters: Parameters): string[]
+  /** Its rows in the table of its kind. They are saved with the frame, as `tableRows`. */
+  rows?(data: Data, parameters: Parameters): JsonObject[]
   simulate(
     parameters: Parameters,
     participant: { random: Random; context: SessionContext; assets: Assets }
   ): Simulated<Data>
 }
 
-export type ParametersOf<F> = F extends FrameDefinition<infer P, unknown> ? P : never
-export type DataOf<F> = F extends FrameDefinition<never, infer D> ? D : never
+export type ParametersOf<F> = F extends FrameDefinition<infer P, infer _> ? P : never
+export type DataOf<F> = F extends FrameDefinition<infer _, infer D> ? D : never
+
+/** A definition as it is written. */
+export type FrameSource<P extends Shape, D extends Shape> = {
+  kind: string
+  type?: FrameType
+  records?: boolean
+  parameters: P
+  data: D
+} & Pick<
+  FrameDefinition<CommonParameters & Output<P>, NoInfer<Output<D>>>,
+  'stimuli' | 'simulate' | 'warnings' | 'rows'
+>
 
 export function defineFrame<P extends Shape, D extends Shape>(
-  frame: { kind: string; type?: FrameType; parameters: P; data: D } & Pick<
-    FrameDefinition<CommonParameters & Output<P>, NoInfer<Output<D>>>,
-    'stimuli' | 'simulate'
-  >
+  frame: FrameSource<P, D>
 ): FrameDefinition<CommonParameters & Output<P>, Output<D>> {
   return {
     ...frame,
     type: frame.type ?? 'DEFAULT',
+    records: frame.records ?? 'doRecording' in frame.parameters,
     parameters: z.object({ ...common, ...frame.parameters }),
     data: z.object(frame.data),
   }
@@ -53,8 +71,8 @@ export function defineFrame<P extends Shape, D extends Shape>(
  * A frame's parameters with their defaults. Lookit runs a frame whatever its values, so one of the
  * wrong type is dropped alone, at any depth, and its path is returned for a warning.
  */
-export function readParameters<P>(
-  definition: FrameDefinition<P, unknown>,
+export function readParameters<P = unknown>(
+  definition: FrameDefinition<P, unknown> | { parameters: z.ZodMiniObject },
   frame: JsonObject
 ): { parameters: P; dropped: Path[] } {
   const dropped: Path[] = []

@@ -45,29 +45,31 @@ export function savedImages(images: Image[]): Partial<Image>[] {
   return images.map((item) => Object.fromEntries(Object.entries(item).filter(isSet)))
 }
 
+export const pictureParameters = {
+  ...trial,
+  pauseWhenExitingFullscreen: flag(false),
+  images: list(image),
+  audio: media(),
+  autoProceed: flag(false),
+  durationSeconds: number(0),
+  showProgressBar: flag(false),
+  showPreviousButton: flag(true),
+  showReplayButton: flag(true),
+  showCursor: flag(true),
+  maximizeDisplay: flag(false),
+  backgroundColor: text('black'),
+  pageColor: text('white'),
+  parentTextBlock,
+  choiceAllowed: flag(false),
+  choiceRequired: flag(false),
+  correctChoiceRequired: flag(false),
+  canMakeChoiceBeforeAudioFinished: flag(false),
+  highlights: list(z.object({ range: list(numeric), imageId: text() })),
+}
+
 export const imagesAudio = defineFrame({
   kind: 'exp-lookit-images-audio',
-  parameters: {
-    ...trial,
-    pauseWhenExitingFullscreen: flag(false),
-    images: list(image),
-    audio: media(),
-    autoProceed: flag(false),
-    durationSeconds: number(0),
-    showProgressBar: flag(false),
-    showPreviousButton: flag(true),
-    showReplayButton: flag(true),
-    showCursor: flag(true),
-    maximizeDisplay: flag(false),
-    backgroundColor: text('black'),
-    pageColor: text('white'),
-    parentTextBlock,
-    choiceAllowed: flag(false),
-    choiceRequired: flag(false),
-    correctChoiceRequired: flag(false),
-    canMakeChoiceBeforeAudioFinished: flag(false),
-    highlights: list(z.object({ range: list(numeric), imageId: text() })),
-  },
+  parameters: pictureParameters,
   data: {
     images: z.array(z.partial(image)),
     selectedImage: z.nullable(z.string()),

@@ -1,25 +1,112 @@
+import { calibration } from './calibration.js'
+import {
+  configQuality,
+  observation,
+  startRecording,
+  stopRecording,
+  webcamDisplay,
+} from './camera.js'
+import { changeDetection, geometryAlternation } from './change_detection.js'
 import { exitSurvey } from './exit_survey.js'
 import type { FrameDefinition } from './frame.js'
 import { imagesAudio } from './images_audio.js'
+import { imagesInfantControl, videoInfantControl } from './infant_control.js'
 import { instructions } from './instructions.js'
-import { stimuliPreview } from './stimuli_preview.js'
-import { survey } from './survey.js'
+import { mood } from './mood.js'
+import { audioPlayer, earlyVideo, iframe, info, instructionVideo } from './pages.js'
+import { compositeTrial, physicsTrial, preferentialLooking } from './phased_trials.js'
+import { previewExplanation, stimuliPreview, videoPreview } from './stimuli_preview.js'
+import { dialoguePage, storyPage } from './story_pages.js'
+import { earlySurvey, survey } from './survey.js'
+import { earlyConsent, surveyConsent } from './survey_consent.js'
 import { textFrame } from './text.js'
 import { video } from './video.js'
+import { videoAssent } from './video_assent.js'
 import { videoConfig } from './video_config.js'
-import { videoConsent } from './video_consent.js'
+import { earlyVideoConsent, videoConsent } from './video_consent.js'
 
-const definitions: FrameDefinition[] = [
-  videoConfig,
-  videoConsent,
-  textFrame,
-  instructions,
-  survey,
-  stimuliPreview,
-  imagesAudio,
-  video,
-  exitSurvey,
-]
+/** Each kind with what it does, under the headings of `docs/frames.md`. */
+export const CATALOGUE: Record<string, [FrameDefinition, string][]> = {
+  'Set-up, consent and exit': [
+    [
+      videoConfig,
+      'Asks for the camera and microphone, lets the family choose among them, and listens for a sound.',
+    ],
+    [
+      configQuality,
+      'Tips for a good picture, each to be ticked, and a test clip to record and play back.',
+    ],
+    [
+      videoConsent,
+      'The consent form, with a PDF, and a spoken statement to record and play back. It ends once the server has the clip.',
+    ],
+    [
+      videoAssent,
+      'Pages that explain the study to a child, then the question. A younger child skips it, and No ends the session.',
+    ],
+    [
+      surveyConsent,
+      'Text, boxes that all have to be ticked, and questions. Each answer is saved as `answer_<label>`.',
+    ],
+    [
+      exitSurvey,
+      'The birthday, who may see the video, withdrawal and comments; then the debriefing. Sending it completes the session.',
+    ],
+  ],
+  'Text and forms': [
+    [textFrame, 'Blocks of text.'],
+    [
+      instructions,
+      'Blocks of text, each with optional audio or video that may have to be played, and the camera picture.',
+    ],
+    [instructionVideo, 'A video and its transcript. One of them has to be finished.'],
+    [survey, 'A form written for Alpaca, with conditional questions and validation.'],
+    [mood, 'Fixed questions about how the child and the parent are doing.'],
+    [iframe, 'Another site inside the page, with `child` and `response` added to its address.'],
+    [stimuliPreview, 'Lets the parent look through the stimuli first.'],
+    [webcamDisplay, 'The camera picture, with text.'],
+    [observation, 'The parent starts and stops recordings. Each is a file of its own.'],
+  ],
+  'Stimuli': [
+    [imagesAudio, 'Images with audio, and optionally a choice among them.'],
+    [video, 'A video, with optional audio, until its counts and duration are all met.'],
+    [
+      imagesInfantControl,
+      'Images with audio that end when the parent has held a key, for a look away, long enough.',
+    ],
+    [videoInfantControl, 'A video that ends likewise.'],
+    [calibration, 'An attention getter at each position in turn.'],
+    [changeDetection, 'Two streams of images, each alternating between its lists A and B.'],
+    [startRecording, 'Starts one recording that spans the following frames.'],
+    [stopRecording, 'Ends that recording. Its upload goes on in the background.'],
+  ],
+  'Retired kinds': [
+    [
+      compositeTrial,
+      'An announcement, an introduction, a calibration and a test video. After a pause it shows `altSources`; a second pause in the test skips it.',
+    ],
+    [preferentialLooking, 'The same phases, with a video or up to three images as the test.'],
+    [physicsTrial, 'A composite trial without calibration.'],
+    [storyPage, 'Images with a series of audio segments.'],
+    [dialoguePage, 'Characters on a background, who speak or are chosen when they are clicked.'],
+    [
+      geometryAlternation,
+      'Two streams of triangles. One changes in shape and size, the other only in size.',
+    ],
+    [previewExplanation, 'Offers a preview. Skipping it passes over the next frame.'],
+    [videoPreview, 'A slideshow of videos.'],
+    [earlyVideoConsent, "Video consent with a form that is wholly in the study's words."],
+    [earlyConsent, 'A text and a box to tick.'],
+    [earlySurvey, 'The same as `exp-lookit-survey`.'],
+    [info, 'A title and blocks of text.'],
+    [earlyVideo, 'A video with its controls.'],
+    [audioPlayer, 'Audio, with images and text.'],
+  ],
+}
 
 /** Every kind of frame that the bundled player shows. Its view is `player/views/<kind>.tsx`. */
-export const FRAMES = new Map(definitions.map((definition) => [definition.kind, definition]))
+export const FRAMES = new Map(
+  Object.values(CATALOGUE)
+    .flat()
+    .map(([definition]) => [definition.kind, definition])
+)

@@ -1,15 +1,16 @@
 import * as z from 'zod/mini'
+import { t } from '../language.js'
 import { defineFrame } from './frame.js'
-import { block, blockShape, flag, html, list, source, text } from './parameters.js'
+import { block, blockShape, flag, html, list, navigation, source, text } from './parameters.js'
 import { readingTime } from './reading_time.js'
 
-const mediaBlock = z.object({
+export const mediaBlock = z.object({
   title: text(),
   text: html(),
   sources: list(source),
   isVideo: flag(false),
   mustPlay: flag(false),
-  warningText: html('Please play this to its end first.'),
+  warningText: html(() => t('Please play this to its end first.')),
 })
 
 export const instructions = defineFrame({
@@ -20,8 +21,7 @@ export const instructions = defineFrame({
     ),
     showWebcam: flag(false),
     webcamBlocks: list(block),
-    showPreviousButton: flag(true),
-    nextButtonText: html('Next'),
+    ...navigation,
   },
   data: {},
   stimuli: ({ blocks }) =>

@@ -1,4 +1,5 @@
 import * as z from 'zod/mini'
+import { t } from '../language.js'
 
 /** The kinds of parameter that frames are declared with. They accept what real protocols write. */
 
@@ -14,11 +15,14 @@ export const number = (fallback: number) => z._default(numeric, fallback)
 
 const scalar = z.pipe(z.union([z.string(), z.number()]), z.transform(String))
 
+/** Built-in text is given as a function, so that it follows the language. */
+type Fallback = string | (() => string)
+
 /** Shown as it is written. */
-export const text = (fallback = '') => z._default(scalar, fallback)
+export const text = (fallback: Fallback = '') => z._default(scalar, fallback)
 
 /** Shown as sanitised HTML. A list becomes paragraphs. */
-export const html = (fallback = '') =>
+export const html = (fallback: Fallback = '') =>
   z._default(
     z.pipe(
       z.union([scalar, z.array(scalar)]),
@@ -44,6 +48,7 @@ export type Media = z.output<ReturnType<typeof media>>
 export const blockShape = {
   title: text(),
   text: html(),
+  markdown: text(),
   emph: flag(false),
   image: z.optional(z.object({ src: text(), alt: text() })),
 }
@@ -66,6 +71,7 @@ export const placement = {
   position: text(),
   left: z.optional(numeric),
   top: z.optional(numeric),
+  bottom: z.optional(numeric),
   width: z.optional(numeric),
   height: z.optional(numeric),
 }
@@ -89,7 +95,7 @@ export const trial = {
   displayFullscreen: flag(true),
   doRecording: flag(false),
   showWaitForRecordingMessage: flag(true),
-  waitForRecordingMessage: html('Starting the camera…'),
+  waitForRecordingMessage: html(() => t('Starting the camera…')),
   waitForRecordingMessageColor: text('white'),
   allowUserPause: flag(true),
   pauseKey: text(' '),
@@ -101,9 +107,12 @@ export const trial = {
   pauseVideo: media(),
   pauseAudio: media(),
   unpauseAudio: media(),
-  pausedText: html('The study is paused.'),
+  pausedText: html(() => t('The study is paused.')),
+  fullscreenPausedText: html(),
 }
 export type TrialParameters = CommonParameters & z.output<z.ZodMiniObject<typeof trial>>
 
-/** Saved by frames that can record. */
-export const recorded = { videoId: z.nullable(z.string()), videoList: z.array(z.string()) }
+/** Taken by frames with buttons to go on and back. */
+export const navigation = { showPreviousButton: flag(true), nextButtonText: html(() => t('Next')) }
+
+export const anyObject = z.record(z.string(), z.unknown())

@@ -1,19 +1,25 @@
 import * as z from 'zod/mini'
 import type { Random } from '../random.js'
 import { defineFrame } from './frame.js'
-import { flag, html } from './parameters.js'
+import { anyObject, navigation } from './parameters.js'
 import { type Question, formData, readSurveyForm } from './survey_form.js'
-
-const anyObject = z.record(z.string(), z.unknown())
 
 export const survey = defineFrame({
   kind: 'exp-lookit-survey',
   parameters: {
     formSchema: z._default(anyObject, {}),
-    showPreviousButton: flag(true),
-    nextButtonText: html('Next'),
+    ...navigation,
   },
   data: { formSchema: anyObject, formData: anyObject },
+  warnings: ({ formSchema }) =>
+    readSurveyForm(formSchema)
+      .questions.filter(
+        ({ schema, options }) =>
+          !options.length && (schema.type === 'object' || schema.type === 'array')
+      )
+      .map(
+        ({ name }) => `"${name}" is a nested form or an open list, and is shown as one text box.`
+      ),
   simulate: ({ formSchema }, { random }) => {
     const form = readSurveyForm(formSchema)
     const answers = form.questions.map((question) => [question.name, answer(question, random)])
@@ -24,7 +30,7 @@ export const survey = defineFrame({
   },
 })
 
-function answer(question: Question, random: Random): unknown {
+export function answer(question: Question, random: Random): unknown {
   const { control, schema, options } = question
   if (question.disabled) return question.initial
   const values = options.map(({ value }) => value)
@@ -33,7 +39,12 @@ function answer(question: Question, random: Random): unknown {
     case 'select':
       return random.pick(values)
     case 'checkboxes':
-      return random.shuffle(values).slice(0, random.int(1, values.length))
+      return random
+        .shuffle(values)
+        .slice(
+          0,
+          random.int(Number(schema.minItems ?? 1), Number(schema.maxItems ?? values.length))
+        )
     case 'checkbox':
       return question.required || random.float() < 0.5
     case 'number': {
@@ -45,9 +56,12 @@ function answer(question: Question, random: Random): unknown {
         : min + random.float() * (max - min)
     }
     default:
+      if (schema.format === 'date') return '2020-01-01'
       if (schema.format === 'email') return 'simulated@example.org'
       return `Simulated answer ${random.int(1, 999)}`
         .padEnd(Math.min(Number(schema.minLength ?? 0), 10_000), '.')
         .slice(0, Number(schema.maxLength ?? Infinity))
   }
 }
+
+export const earlySurvey = { ...survey, kind: 'exp-survey' }

@@ -1,4 +1,5 @@
 import { type JsonObject, isObject } from '../json.js'
+import { t } from '../language.js'
 
 export type Control =
   'text' | 'textarea' | 'number' | 'radio' | 'select' | 'checkboxes' | 'checkbox'
@@ -14,6 +15,8 @@ export interface Question {
   initial: unknown
   placeholder: string
   disabled: boolean
+  /** Offers a way to take a choice back. */
+  clearable: boolean
   /** The question's own part of the schema, for its bounds, format and type. */
   schema: JsonObject
   /** Shown only if each of these questions has one of its values, or any answer if none is named. */
@@ -53,10 +56,11 @@ export function readSurveyForm(formSchema: JsonObject): SurveyForm {
           schema.required === true ||
           array(root.required).includes(name) ||
           field.validator === 'required-field',
-        requiredMessage: string(field.message) || 'Please answer this question.',
+        requiredMessage: string(field.message) || t('Please answer this question.'),
         initial: schema.default,
         placeholder: string(field.placeholder),
         disabled: field.disabled === true || schema.readonly === true,
+        clearable: !field.hideNone && !field.removeDefaultNone,
         schema,
         dependsOn: needs.map((other) => [other, array(object(field.dependencies)[other])]),
       }
@@ -112,11 +116,32 @@ export function visibleQuestions({ questions }: SurveyForm, answers: JsonObject)
 
 /** What is saved: the answers to the questions that are showing. */
 export function formData(form: SurveyForm, answers: JsonObject): JsonObject {
-  const entries = visibleQuestions(form, answers).map(({ name, control }) => [
-    name,
-    control === 'checkbox' ? answers[name] === true : answers[name],
-  ])
+  const entries = visibleQuestions(form, answers).map(({ name, control, schema }) => {
+    if (control === 'checkbox') return [name, answers[name] === true]
+    // Alpaca joins several ticks into one text unless the schema asks for a list.
+    return [
+      name,
+      control === 'checkboxes' && schema.type !== 'array'
+        ? array(answers[name]).join()
+        : answers[name],
+    ]
+  })
   return Object.fromEntries(entries.filter(([, answer]) => isAnswered(answer)))
+}
+
+/** The answers that a form starts with: those that it saved before, or else its defaults. */
+export function startingAnswers({ questions }: SurveyForm, saved: unknown): JsonObject {
+  const answers = questions.map(({ name, control, options, initial }) => {
+    const value = isObject(saved) ? saved[name] : initial
+    if (control !== 'checkboxes' || typeof value !== 'string') return [name, value]
+    return [
+      name,
+      options
+        .map((option) => option.value)
+        .filter((option) => `,${value},`.includes(`,${option},`)),
+    ]
+  })
+  return Object.fromEntries(answers)
 }
 
 /** What is wrong with an answer, in words for the participant, or null. */
@@ -125,25 +150,53 @@ export function answerError(question: Question, answer: unknown): string | null 
   if (!isAnswered(answer) || (control === 'checkbox' && !answer)) {
     return question.required && !question.disabled ? question.requiredMessage : null
   }
+  const below = (amount: number, bound: unknown): boolean =>
+    bound !== undefined && amount < Number(bound)
+  const above = (amount: number, bound: unknown): boolean =>
+    bound !== undefined && amount > Number(bound)
   if (control === 'number') {
-    if (typeof answer !== 'number') return 'Please enter a number.'
+    if (typeof answer !== 'number') return t('Please enter a number.')
     if (schema.type === 'integer' && !Number.isInteger(answer))
-      return 'Please enter a whole number.'
-    if (answer < Number(schema.minimum ?? -Infinity))
-      return `Please enter ${schema.minimum} or more.`
-    if (answer > Number(schema.maximum ?? Infinity))
-      return `Please enter ${schema.maximum} or less.`
-  }
-  if (typeof answer === 'string' && !question.options.length) {
-    if (schema.format === 'email' && !/^[^\s@]+@[^\s@]+\.[^\s@]+$/.test(answer.trim())) {
-      return 'Please enter an e-mail address, such as name@example.org.'
+      return t('Please enter a whole number.')
+    if (below(answer, schema.minimum)) return t('Please enter {n} or more.', { n: schema.minimum })
+    if (above(answer, schema.maximum)) return t('Please enter {n} or less.', { n: schema.maximum })
+  } else if (Array.isArray(answer)) {
+    if (below(answer.length, schema.minItems))
+      return t('Please choose at least {n}.', { n: schema.minItems })
+    if (above(answer.length, schema.maxItems))
+      return t('Please choose at most {n}.', { n: schema.maxItems })
+  } else if (typeof answer === 'string' && !question.options.length) {
+    if (schema.format === 'email' && !matches('^\\s*[^\\s@]+@[^\\s@]+\\.[^\\s@]+\\s*$', answer)) {
+      return t('Please enter an e-mail address, such as name@example.org.')
     }
-    if (answer.length < Number(schema.minLength ?? 0)) {
-      return `Please write at least ${schema.minLength} characters.`
-    }
-    if (answer.length > Number(schema.maxLength ?? Infinity)) {
-      return `Please write at most ${schema.maxLength} characters.`
-    }
+    if (below(answer.length, schema.minLength))
+      return t('Please write at least {n} characters.', { n: schema.minLength })
+    if (above(answer.length, schema.maxLength))
+      return t('Please write at most {n} characters.', { n: schema.maxLength })
+    if (!matches(schema.pattern ?? '', answer))
+      return t('Please write this in the form that is asked for.')
   }
   return null
+}
+
+/** A pattern that cannot be read must not trap a participant. */
+function matches(pattern: unknown, answer: string): boolean {
+  try {
+    return new RegExp(String(pattern)).test(answer)
+  } catch {
+    return true
+  }
+}
+
+/** A question that a frame asks in its own right. */
+export function fixedQuestion(
+  name: string,
+  label: string,
+  control: Control,
+  more: Partial<Question> = {}
+): Question {
+  const [blank] = readSurveyForm({
+    schema: { properties: { [name]: { required: true } } },
+  }).questions
+  return { ...blank, label, control, ...more }
 }

@@ -4,7 +4,7 @@ import { html } from './parameters.js'
 
 export const videoConfig = defineFrame({
   kind: 'exp-video-config',
-  parameters: { troubleshootingIntro: html() },
+  parameters: { troubleshootingIntro: html(), instructions: html() },
   data: { screenWidth: z.number(), screenHeight: z.number() },
   simulate: (_, { random }) => {
     const [screenWidth, screenHeight] = random.pick([

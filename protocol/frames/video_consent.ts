@@ -1,48 +1,138 @@
 import * as z from 'zod/mini'
-import { consentForm, consentFormText } from './consent_form.js'
+import { t } from '../language.js'
+import { type ConsentForm, consentForm, consentFormText, section } from './consent_form.js'
 import { defineFrame } from './frame.js'
-import { flag, html, list, text } from './parameters.js'
+import { type Block, block, flag, html, list, text } from './parameters.js'
+
+const each = <Name extends string, Schema>(
+  schema: Schema,
+  ...names: Name[]
+): Record<Name, Schema> =>
+  Object.fromEntries(names.map((name) => [name, schema])) as Record<Name, Schema>
+
+/** The sections whose heading and text the template `consent_garden` lets a study replace. */
+const PARTS = [
+  ...([
+    'purpose',
+    'procedures',
+    'benefits',
+    'risk',
+    'overview',
+    'study_info',
+    'payment',
+    'voluntary_participation',
+  ] as const),
+  ...(['data_collection', 'data_use', 'data_access', 'data_management', 'data_sharing'] as const),
+  ...(['research_rights_irb', 'lookit_info', 'databrary'] as const),
+]
 
 const parameters = {
   template: text('consent_001'),
-  PIName: text(),
-  institution: text(),
-  PIContact: html(),
-  purpose: html(),
-  procedures: html(),
-  payment: html(),
-  datause: html(),
-  summary_statement: html(),
-  risk_statement: html(),
-  voluntary_participation: html(),
-  research_rights_statement: html(),
-  additional_video_privacy_statement: html(),
+  ...each(
+    text(),
+    'PIName',
+    'institution',
+    'lab',
+    'header',
+    'participation_header',
+    'video_sharing_header'
+  ),
+  ...each(
+    html(),
+    'PIContact',
+    'purpose',
+    'procedures',
+    'payment',
+    'datause',
+    'summary_statement',
+    'risk_statement'
+  ),
+  ...each(
+    html(),
+    'voluntary_participation',
+    'research_rights_statement',
+    'additional_video_privacy_statement'
+  ),
+  ...each(html(), 'consent_statement_text', 'gdpr_personal_data', 'gdpr_sensitive_data'),
+  ...each(
+    flag(false),
+    'prompt_all_adults',
+    'prompt_only_adults',
+    'include_databrary',
+    'private_level_only',
+    'omit_injury_phrase',
+    'gdpr'
+  ),
   additional_segments: list(z.object({ title: text(), text: html() })),
-  consent_statement_text: html(),
-  prompt_all_adults: flag(false),
-  prompt_only_adults: flag(false),
-  include_databrary: flag(false),
-  private_level_only: flag(false),
-  omit_injury_phrase: flag(false),
-  gdpr: flag(false),
-  gdpr_personal_data: html(),
-  gdpr_sensitive_data: html(),
-  purpose_header: text('Why we are doing this study'),
-  procedures_header: text('What will happen'),
-  participation_header: text('Taking part is your choice'),
-  benefits_header: text('Payment and benefits'),
-  risk_header: text('Risks'),
+  ...each(text(), ...PARTS.map((part) => `${part}_header` as const)),
+  ...each(html(), ...PARTS.map((part) => `${part}_content` as const)),
+  ...each(
+    html(),
+    'intro_sentence',
+    'study_info_description',
+    'eligibility_content',
+    'duration_statement',
+    'data_sharing_learn'
+  ),
+  ...each(
+    html(),
+    'risk_content_additional',
+    'risk_content_discontinue_options',
+    'risk_content_breach_of_confidentiality'
+  ),
+  ...each(html(), 'video_sharing_consent', 'video_sharing_study', 'contact_content', 'irb_contact'),
 }
 
 export type ConsentParameters = z.output<z.ZodMiniObject<typeof parameters>>
 
-export const videoConsent = defineFrame({
-  kind: 'exp-lookit-video-consent',
+const recordedConsent = {
   type: 'CONSENT',
-  parameters,
+  records: true,
   data: { consentFormText: z.string() },
+} as const
+
+export const videoConsent = defineFrame({
+  ...recordedConsent,
+  kind: 'exp-lookit-video-consent',
+  parameters,
   simulate: (given, { random }) => ({
     data: { consentFormText: consentFormText(consentForm(given)) },
+    seconds: random.int(45, 150),
+    records: true,
+  }),
+})
+
+/** A form that is wholly in the study's words. */
+export function ownConsentForm({
+  title,
+  blocks,
+  prompt,
+}: {
+  title: string
+  blocks: Block[]
+  prompt: string
+}): ConsentForm {
+  return {
+    sections: [
+      section(title),
+      ...blocks.map((item) => section(item.title, item.text, item.markdown)),
+    ],
+    statement: prompt,
+  }
+}
+
+export const earlyVideoConsent = defineFrame({
+  ...recordedConsent,
+  kind: 'exp-video-consent',
+  parameters: {
+    title: text(() => t('Consent form')),
+    blocks: list(block),
+    prompt: html(() =>
+      t('I have read the form and understood it. I agree to take part in this study.')
+    ),
+  },
+  simulate: (given, { random }) => ({
+    data: { consentFormText: consentFormText(ownConsentForm(given)) },
     seconds: random.int(45, 150),
     records: true,
   }),

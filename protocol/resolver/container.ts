@@ -2,7 +2,9 @@ import type { SessionContext } from '../context.js'
 import { type JsonObject, type Path, isObject } from '../json.js'
 import { StudyError } from '../problems.js'
 import type { Random } from '../random.js'
+import type { Deal } from './balance.js'
 import type { Budget } from './budget.js'
+import type { Placeholders } from './placeholders.js'
 
 /** A group or randomizer that is being resolved. */
 export interface Container {
@@ -13,11 +15,15 @@ export interface Container {
   random: Random
   budget: Budget
   /** Appends an item's frames to the plan, and returns its record if it is a container too. */
-  add(name: string, item: JsonObject, at: Path): JsonObject | null
+  add(name: string, item: JsonObject, at: Path): unknown
+  /** The same for a frame that `frames` defines under this name. */
+  addNamed(key: string, at: Path): unknown
+  placeholders(values: JsonObject): Placeholders
+  deal(deal: Deal): number | undefined
 }
 
 /** Adds the frames that it chooses, and returns the record that goes into `conditions`. */
-export type Randomizer = (container: Container) => JsonObject
+export type Randomizer = (container: Container) => unknown
 
 export function objectsAt({ definition, path }: Container, key: string): JsonObject[] {
   const list = definition[key]

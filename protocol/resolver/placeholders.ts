@@ -10,7 +10,8 @@ export class Placeholders {
   constructor(
     private values: JsonObject,
     private random: Random,
-    private budget: Budget
+    private budget: Budget,
+    private noteDraw: (path: Path, selector: string, drew: unknown) => void
   ) {}
 
   /**
@@ -40,9 +41,10 @@ export class Placeholders {
       throw new StudyError(`"${text}" picks from "${name}", which is not a list.`, { path })
     }
     if (selector.trim() && Number.isFinite(Number(selector))) return list[Math.round(+selector)]
-    if (selector === 'RAND') return this.random.pick(list)
-    if (selector === 'PERM') return this.random.shuffle(this.budget.copy(list))
-    if (selector === 'UNIQ') return this.#deal(name, list)
+    const noted = (drew: unknown): unknown => (this.noteDraw(path, text, drew), drew)
+    if (selector === 'RAND') return noted(this.random.pick(list))
+    if (selector === 'PERM') return noted(this.random.shuffle(this.budget.copy(list)))
+    if (selector === 'UNIQ') return noted(this.#deal(name, list))
     throw new StudyError(`"#${selector}" is no selector. Use a number, #RAND, #PERM or #UNIQ.`, {
       path,
     })

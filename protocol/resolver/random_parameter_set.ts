@@ -1,12 +1,11 @@
-import { daysBetween } from '../ages.js'
 import { type JsonObject, isObject } from '../json.js'
 import { StudyError } from '../problems.js'
+import { bandOf, draw } from './balance.js'
 import { type Container, type Randomizer, commonProperties, objectsAt } from './container.js'
 import { deepMerge } from './merge.js'
-import { Placeholders } from './placeholders.js'
 
 export const randomParameterSet: Randomizer = (container) => {
-  const { name, path, random, budget } = container
+  const { name, path, budget } = container
   const sets = objectsAt(container, 'parameterSets')
   if (!sets.length) {
     throw new StudyError('"parameterSets" needs at least one set.', {
@@ -15,8 +14,8 @@ export const randomParameterSet: Randomizer = (container) => {
   }
 
   const conditionNum =
-    carriedOver(container, sets.length) ?? random.weighted(weights(container, sets.length))
-  const placeholders = new Placeholders(sets[conditionNum], random, budget)
+    carriedOver(container, sets.length) ?? draw(container, weights(container, sets.length))
+  const placeholders = container.placeholders(sets[conditionNum])
 
   objectsAt(container, 'frameList').forEach((item, index) => {
     const frame = budget.copy(deepMerge(commonProperties(container), item)) as JsonObject
@@ -47,13 +46,10 @@ function carriedOver({ name, definition, path, context }: Container, count: numb
   return null
 }
 
-function weights({ definition, path, context }: Container, count: number): number[] {
+function weights(container: Container, count: number): number[] {
+  const { definition, path } = container
   let given = definition.parameterSetWeights
-  if (Array.isArray(given) && isObject(given[0])) {
-    const age = context.child ? daysBetween(context.child.birthday, context.today) : 0
-    const bands = given.filter(isObject)
-    given = bands.find((band) => Number(band.minAge) <= age && age <= Number(band.maxAge))?.weights
-  }
+  if (Array.isArray(given) && isObject(given[0])) given = bandOf(container, given)?.weights
   if (given === undefined) return Array<number>(count).fill(1)
 
   // Lookit never draws a set that has no weight, so a short list is valid.

@@ -1,6 +1,8 @@
 import { type JsonObject, isObject } from '../json.js'
+import type { OwnApi } from '../own.js'
 import { StudyError } from '../problems.js'
 import { type Randomizer, commonProperties, objectsAt } from './container.js'
+import { next, random } from './one_of.js'
 import { randomParameterSet } from './random_parameter_set.js'
 
 const permute: Randomizer = (container) => {
@@ -47,13 +49,31 @@ export const group: Randomizer = (container) => {
   objectsAt(container, 'frameList').forEach((item, index) => {
     const frame = { ...commonProperties(container), ...item }
     const record = container.add('null', frame, ['frameList', index])
-    if (record) records[index] = record
+    if (record !== null) records[index] = record
   })
   return records
+}
+
+export function ownRandomizer(own: OwnApi): Randomizer {
+  return (container) => {
+    const { name, definition, context, path } = container
+    const choice = own.choose(definition, context, container.random.int(0, 2 ** 31))
+    if (!Array.isArray(choice?.frames) || !choice.frames.every(isObject)) {
+      throw new StudyError(
+        `"${definition.sampler}" in frames/ has to return {frames}, a list of frames.`,
+        { path }
+      )
+    }
+    for (const frame of choice.frames)
+      container.add(name, { ...commonProperties(container), ...frame }, [])
+    return choice.conditions ?? {}
+  }
 }
 
 export const RANDOMIZERS = new Map<unknown, Randomizer>([
   ['random-parameter-set', randomParameterSet],
   ['permute', permute],
   ['select', select],
+  ['random', random],
+  ['next', next],
 ])

@@ -14,6 +14,7 @@ router
         router.get('/context', [PlaySessions, 'context'])
         router.get('/events', [PlaySessions, 'events'])
         router.post('/events', [PlaySessions, 'append'])
+        router.post('/assignments', [PlaySessions, 'assign'])
         router.put('/recordings/:key', [PlayRecordings, 'open'])
         router
           .put('/recordings/:key/chunks/:number', [PlayRecordings, 'chunk'])

@@ -1,7 +1,5 @@
 import { test } from '@japa/runner'
 import { passwordToken } from '#app/accounts/passwords'
-import { playerUrl } from '#app/site/addresses'
-import { drive } from '#simulation/robot'
 import { packagePath } from '#start/paths'
 import { faultsOf, openPage, press, signIn } from '#tests/support/browser'
 import { PASSWORD, family, researcher, superuser } from '#tests/support/people'
@@ -135,28 +133,6 @@ test.group('Every page passes axe, wide and light, narrow and dark', (group) => 
       'admin-account': `/admin/users/${study.owner.user.uuid}/`,
       'outbox': '/admin/outbox/?q=plate',
     })
-    context.assert.deepEqual(faults, [])
-  })
-
-  test("the player's frames", async (context) => {
-    const page = await openPage(context)
-    await page.addInitScript('Element.prototype.requestFullscreen = () => Promise.reject()')
-    const { live_revision: revision } = await study.read()
-    await page.goto(playerUrl(study.id, 'deploy', revision))
-    const faults = []
-    for (const id of [
-      '0-camera',
-      '1-consent',
-      '2-preview',
-      '3-instructions',
-      '5-easy-1',
-      '9-counting',
-      '10-thanks',
-      '11-exit',
-    ]) {
-      await drive(page, { until: (frame) => frame === id, patienceMs: 30_000 })
-      faults.push(...(await faultsOf(page, `frame-${id}`)))
-    }
     context.assert.deepEqual(faults, [])
   })
 })

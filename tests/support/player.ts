@@ -13,11 +13,18 @@ export const EXIT = { kind: 'exp-lookit-exit-survey' }
 
 const ASSETS = ['img/a.png', 'img/b.png', 'mp3/beep.mp3', 'mp4/film.mp4', 'mp4/pause.mp4']
 
-/** Deploys these frames for guests, and opens the player. `before` sets the page up first. */
-export async function openStudy(context, frames, { before, ...details } = {}) {
+/** Deploys these frames, or this generator, for guests, and opens the player. `before` sets the page up first. */
+export async function openStudy(context, frames, { before, files, ...details } = {}) {
   const assets = Object.fromEntries(ASSETS.map((path) => [`assets/${path}`, generatedMedia(path)]))
   const study = await studyIn('active', {
-    upload: await zipWith({ 'protocol.json': protocolOf(frames), ...assets }),
+    upload: await zipWith({
+      [typeof frames === 'string' ? 'protocol.js' : 'protocol.json']:
+        typeof frames === 'string' ? frames : protocolOf(frames),
+      'assets/form.html':
+        '<!doctype html><html lang="en"><title>Form</title><main><h1>A form</h1></main>',
+      ...assets,
+      ...files,
+    }),
     ...details,
   })
   const { revision } = await study.read()

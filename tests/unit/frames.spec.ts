@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs'
+import { existsSync, globSync, readFileSync } from 'node:fs'
 import { test } from '@japa/runner'
 import * as fc from 'fast-check'
 import { imaginedContext } from '#protocol/context'
@@ -6,6 +6,8 @@ import { Assets } from '#protocol/frames/assets'
 import { readParameters } from '#protocol/frames/frame'
 import { FRAMES } from '#protocol/frames/index'
 import { answerError, readSurveyForm, visibleQuestions } from '#protocol/frames/survey_form'
+import { frameReference } from '#protocol/frames/reference'
+import { LANGUAGES } from '#protocol/language'
 import { answerFrame } from '#simulation/answers'
 import { packagePath } from '#start/paths'
 
@@ -67,4 +69,35 @@ test.group('Frame definitions', () => {
     )
     assert.equal(answerError(form.questions[1], 9), 'Please enter 8 or less.')
   })
+})
+
+test('docs/frames.md is what the definitions give', ({ assert }) => {
+  assert.equal(
+    readFileSync(packagePath('docs/frames.md'), 'utf8'),
+    frameReference(),
+    'Run: node scripts/frame_reference.js'
+  )
+})
+
+test.group('Built-in text', () => {
+  const sources = globSync('{player,protocol}/**/*.{ts,tsx}', { cwd: packagePath() }).map((path) =>
+    readFileSync(packagePath(path), 'utf8')
+  )
+  const phrases = new Set(
+    sources.flatMap((source) =>
+      [...source.matchAll(/\bt\(\s*'([^']+)'/g)].map(([, phrase]) => phrase)
+    )
+  )
+  const marks = (phrase) => (phrase.match(/{\w+}|<\/?b>/g) ?? []).sort()
+
+  for (const code of LANGUAGES.slice(1)) {
+    test(`is all in ${code}, with the same placeholders`, ({ assert }) => {
+      const catalogue = JSON.parse(
+        readFileSync(packagePath(`player/languages/${code}.json`), 'utf8')
+      )
+      assert.sameMembers(Object.keys(catalogue), [...phrases])
+      for (const [english, translated] of Object.entries(catalogue))
+        assert.deepEqual(marks(translated), marks(english), english)
+    })
+  }
 })

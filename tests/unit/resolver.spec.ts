@@ -140,6 +140,65 @@ test.group('Resolver: random-parameter-set', () => {
   })
 })
 
+test.group('Resolver: random and next', () => {
+  const frames = (sampler) => ({
+    a: leaf(),
+    b: leaf(),
+    pick: choice(sampler, { options: ['a', 'b'] }),
+  })
+  const sequence = ['pick']
+
+  test('random shows one of the named frames, under its own name', ({ assert }) => {
+    const plans = [0, 1, 2, 3, 4, 5, 6, 7].map((seed) =>
+      resolve(frames('random'), { sequence, seed })
+    )
+    assert.sameMembers(
+      [...new Set(plans.map((plan) => `${ids(plan)} ${plan.conditions['0-pick']}`))],
+      ['0-a a', '0-b b']
+    )
+  })
+
+  test('next follows the last session, and wraps round', ({ assert }) => {
+    const after = (...earlier) =>
+      ids(
+        resolve(frames('next'), {
+          sequence,
+          pastSessions: [
+            { conditions: {} },
+            ...earlier.map((key) => ({ conditions: { '3-pick': key } })),
+          ],
+        })
+      )[0]
+    assert.deepEqual([after(), after('a', 'b'), after('b')], ['0-a', '0-b', '0-a'])
+  })
+
+  test('a randomizer that names itself stops at the limit', ({ assert }) => {
+    assert.throws(
+      () => resolve({ loop: choice('random', { options: ['loop'] }) }),
+      /LIMIT_PROTOCOL_DEPTH/
+    )
+  })
+})
+
+test('draws that conditions leave out are recorded beside them', ({ assert }) => {
+  const inner = choice('permute', { frameOptions: [leaf({ x: 'L#RAND' })] })
+  const { frames, conditions, draws } = resolve({
+    outer: choice('random-parameter-set', {
+      frameList: [inner],
+      parameterSets: [{ L: [1, 2, 3] }],
+    }),
+  })
+  assert.deepEqual(Object.keys(conditions['0-outer']), ['conditionNum', 'parameterSet'])
+  assert.deepEqual(draws, [
+    { at: 'frames.outer.frameList[0].frameOptions[0].x', by: 'L#RAND', drew: frames[0].x },
+    {
+      at: 'frames.outer.frameList[0]',
+      by: 'permute',
+      drew: { frameList: [leaf({ x: frames[0].x })] },
+    },
+  ])
+})
+
 test.group('Resolver: placeholders', () => {
   const filled = (x, seed) =>
     resolve({ a: leaf({ x, parameters: { L: ['p', 'q', 'r'], K: 5 } }) }, { seed }).frames[0].x

@@ -75,6 +75,21 @@ test.group('Study files that cannot run', () => {
     assert.match(JSON.stringify(problems), /exp-lookit-text.*showPreviousButton/)
   })
 
+  test('a misspelling deep in a frame, or in a randomizer, is a warning too', async ({
+    assert,
+  }) => {
+    const pick = {
+      kind: 'choice',
+      sampler: 'select',
+      wichFrames: 0,
+      frameOptions: [{ kind: 'exp-lookit-text', language: 'de', blocks: [{ titel: 'x' }] }],
+    }
+    const { problems } = await check(fileWith(protocolOf({ pick })))
+    const messages = problems.map(({ message }) => message).join()
+    for (const hint of [/"wichFrames".*"whichFrames"/, /"titel".*"title"/, /language "de"/])
+      assert.match(messages, hint)
+  })
+
   test('bad details, and a missing asset, are named', async ({ assert }) => {
     const picture = {
       kind: 'exp-lookit-images-audio',

@@ -1,5 +1,6 @@
 import type { HttpContext } from '@adonisjs/core/http'
 import { append } from '#app/sessions/append'
+import { assign, dealValidator } from '#app/sessions/assignments'
 import { briefingFor } from '#app/sessions/context'
 import { eventsOf, logOf } from '#app/sessions/logs'
 import { readEvents } from '#app/sessions/read_events'
@@ -45,6 +46,11 @@ export default class PlaySessionsController {
 
   context({ studySession }: HttpContext): Promise<Briefing> {
     return briefingFor(studySession)
+  }
+
+  async assign({ request, studySession }: HttpContext): Promise<object> {
+    const { band = '', ...deal } = await dealValidator.validate(await readJson(request))
+    return { choice: await assign(studySession, { ...deal, band }) }
   }
 
   async events({ studySession }: HttpContext): Promise<object> {

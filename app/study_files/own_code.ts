@@ -1,0 +1,100 @@
+import { posix } from 'node:path'
+import * as esbuild from 'esbuild'
+import type { Problem } from '#protocol/problems'
+
+const PROVIDED = /^(studyhall\/study|preact(\/hooks|\/jsx-runtime)?)$/
+const ENDINGS = ['', '.tsx', '.ts', '.jsx', '.js', '/index.tsx', '/index.ts', '/index.js']
+const LOADERS: Record<string, esbuild.Loader> = {
+  '.tsx': 'tsx',
+  '.ts': 'ts',
+  '.jsx': 'jsx',
+  '.js': 'jsx',
+  '.css': 'css',
+  '.json': 'json',
+  '.txt': 'text',
+  '.csv': 'text',
+}
+
+export interface OwnBundle {
+  script: string
+  style: string
+}
+
+/** The files that a study's own frames can import. */
+export function isOwnSource(path: string): boolean {
+  return path.startsWith('frames/') && posix.extname(path).toLowerCase() in LOADERS
+}
+
+/** Bundles `frames/` without running it. It reads only `sources`, never the disk or the network. */
+export async function bundleOwnCode(
+  sources: Record<string, string>
+): Promise<{ bundle?: OwnBundle; problems: Problem[] }> {
+  const entries = Object.keys(sources).filter((path) =>
+    /^frames\/[^/]+(?<!\.d)\.[jt]sx?$/i.test(path)
+  )
+  if (!entries.length) return { problems: [] }
+  const contents = entries.map(
+    (path, i) =>
+      `import * as m${i} from ${JSON.stringify(`./${path}`)}; studyhall.register({ ...m${i} }.default)`
+  )
+  try {
+    const { outputFiles } = await esbuild.build({
+      stdin: { contents: contents.join('\n') },
+      ...{
+        bundle: true,
+        write: false,
+        outfile: 'frames.js',
+        format: 'iife',
+        target: 'es2022',
+        minifyWhitespace: true,
+      },
+      ...{ jsx: 'automatic', jsxImportSource: 'preact', tsconfigRaw: {}, logLevel: 'silent' },
+      plugins: [onlyFrom(sources)],
+    })
+    const output = (ending: string): string =>
+      outputFiles.find(({ path }) => path.endsWith(ending))?.text ?? ''
+    return { bundle: { script: output('.js'), style: output('.css') }, problems: [] }
+  } catch (error) {
+    const { errors } = error as Partial<esbuild.BuildFailure>
+    if (!errors) throw error
+    const problems = errors.map(({ text, location }): Problem => {
+      const file = location?.file.replace(/^study:/, '') ?? 'frames/'
+      return { severity: 'error', message: text, file, line: location?.line ?? null, path: null }
+    })
+    return { problems }
+  }
+}
+
+function onlyFrom(sources: Record<string, string>): esbuild.Plugin {
+  return {
+    name: 'study',
+    setup(build) {
+      build.onResolve({ filter: /^/ }, ({ path, importer, kind, namespace }) => {
+        if (PROVIDED.test(path)) return { path: 'studyhall', namespace: 'provided' }
+        // A style sheet is published in own/, so that ../assets/ leads where it did in frames/.
+        if (kind === 'url-token') return { path, external: true }
+        const wanted = posix.join(namespace === 'study' ? posix.dirname(importer) : '', path)
+        const candidates = [wanted, wanted.replace(/\.jsx?$/, '')].flatMap((stem) =>
+          ENDINGS.map((ending) => stem + ending)
+        )
+        const found =
+          path.startsWith('.') && candidates.find((name) => Object.hasOwn(sources, name))
+        if (found) return { path: found, namespace: 'study' }
+        return {
+          errors: [
+            {
+              text: `"${path}" cannot be imported. A frame can use the files in frames/, and "studyhall/study".`,
+            },
+          ],
+        }
+      })
+      build.onLoad({ filter: /^/, namespace: 'provided' }, () => ({
+        contents: 'module.exports = globalThis.studyhall',
+      }))
+      build.onLoad({ filter: /^/, namespace: 'study' }, ({ path }) => ({
+        contents: sources[path],
+        loader: LOADERS[posix.extname(path).toLowerCase()],
+      }))
+    },
+  }
+}

@@ -1,0 +1,2 @@
+export { earlySurvey as definition } from '#protocol/frames/survey'
+export { default } from './exp-lookit-survey.js'

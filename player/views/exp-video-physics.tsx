@@ -1,0 +1,2 @@
+export { physicsTrial as definition } from '#protocol/frames/phased_trials'
+export { default } from './exp-lookit-composite-video-trial.js'
