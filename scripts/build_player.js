@@ -1,4 +1,4 @@
-import { cp } from 'node:fs/promises'
+import { cp, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import * as esbuild from 'esbuild'
 import { ROOT } from './fingerprint.js'
@@ -11,15 +11,32 @@ export const BROWSER = {
   target: ['chrome120', 'firefox121', 'safari17'],
 }
 
+/** See player/core.ts. */
+const oneCore = {
+  name: 'one-core',
+  setup(build) {
+    const core = JSON.stringify(join(ROOT, 'player/core.ts'))
+    build.onLoad(
+      { filter: /player[\\/](views[\\/].*|media[\\/]pdf|own_parts)\.tsx?$/ },
+      async ({ path }) => ({
+        contents: `${await readFile(path, 'utf8')}\nimport ${core}`,
+        loader: path.endsWith('x') ? 'tsx' : 'ts',
+      })
+    )
+  },
+}
+
 /** Writes the bundled player to `<out>/player`, and beside it the kit for studies' own frames. */
 export async function buildPlayer(out) {
   const outdir = join(out, 'player')
   await esbuild.build({
     ...BROWSER,
-    entryPoints: { player: 'player/main.tsx' },
+    entryPoints: { player: 'player/main.ts' },
     outdir,
     splitting: true,
     chunkNames: 'parts/[hash]',
+    charset: 'utf8',
+    plugins: [oneCore],
   })
   await esbuild.build({
     ...BROWSER,

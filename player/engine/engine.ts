@@ -10,7 +10,7 @@ import { store } from '../session/store.js'
 import { Frame, now } from './frame.js'
 import { fullscreen } from './fullscreen.js'
 import { speakAs } from './language.js'
-import { fetchCode, fetchStimuli } from './look_ahead.js'
+import { fetchCode, fetchStimuli, fetchTextCode } from './look_ahead.js'
 import { pageScripts } from './scripts.js'
 import { Signal } from './signal.js'
 import { type View, loadKind, loadOwnCode } from './views.js'
@@ -94,6 +94,7 @@ export class Engine {
     const [{ definition, View }] = await Promise.all([
       loadKind(visit.frame.kind),
       speakAs([visit.frame]),
+      fetchTextCode(JSON.stringify(visit.frame)),
     ])
     const frame = new Frame(
       this,

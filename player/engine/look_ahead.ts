@@ -4,6 +4,7 @@ import { languageOf } from '#protocol/language'
 import type { PlannedFrame } from '#protocol/resolver/resolve'
 import { FRAME_SELECT } from '#protocol/run'
 import { preload } from '../media/preload.js'
+import { prepareHtml } from '../parts/html.js'
 import { loadCatalogue } from './language.js'
 import { loadKind } from './views.js'
 
@@ -16,7 +17,16 @@ export function fetchCode(frames: PlannedFrame[]): void {
   kinds.delete(FRAME_SELECT)
   for (const kind of kinds) loadKind(kind).catch(() => {})
   for (const code of new Set(frames.map(languageOf))) if (code) void loadCatalogue(code)
-  if (written.includes('"markdown":')) import('../parts/markdown.js').catch(() => {})
+  void fetchTextCode(written)
+}
+
+/** Without its converter or the sanitiser, a text still shows, unformatted. */
+export function fetchTextCode(written: string): Promise<unknown> {
+  const markdown = written.includes('"markdown":')
+  return Promise.allSettled([
+    prepareHtml(markdown ? '<a>' : written),
+    markdown && import('../parts/markdown.js'),
+  ])
 }
 
 /** Fetches the stimuli of the next frames, one frame at a time. */

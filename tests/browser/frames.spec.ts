@@ -1,6 +1,7 @@
 import { test } from '@japa/runner'
 import { drive } from '#simulation/robot'
 import { press } from '#tests/support/browser'
+import { getFromHost } from '#tests/support/clients'
 import { eventsIn, holdRequests, openStudy, timeOf } from '#tests/support/player'
 import { text } from '#tests/support/studies'
 
@@ -33,6 +34,23 @@ test.group('Frames', () => {
     assert.equal(await prose.locator('b').innerText(), 'Next')
     assert.equal(await prose.getByRole('link').getAttribute('href'), 'https://example.org')
     assert.isUndefined(await page.evaluate('window.ran'))
+  })
+
+  test('text stays harmless when the sanitiser cannot be fetched', async (context) => {
+    const before = (page) =>
+      page.route('**/parts/*.js', async (route) => {
+        const reply = await getFromHost(route.request().url())
+        return reply.text.includes('afterSanitizeAttributes') ? route.abort() : route.continue()
+      })
+    const { page } = await openStudy(
+      context,
+      {
+        a: text('One <<b>img src=x onerror="window.ran=1"> <img src=x onerror="window.ran=1">two'),
+      },
+      { before }
+    )
+    context.assert.match(await page.locator('.prose').innerText(), /^One .*two$/)
+    context.assert.equal(await page.locator('.prose *').count(), 0)
   })
 
   test('instructions wait for the audio that has to be played', async (context) => {

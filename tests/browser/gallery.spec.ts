@@ -52,8 +52,8 @@ test.group('Every kind of frame', () => {
   }).timeout(180_000)
 
   test('passes axe, wide and narrow', async (context) => {
-    const instant = ['exp-lookit-start-recording', 'exp-lookit-stop-recording']
-    const kinds = Object.keys(GALLERY).filter((kind) => !instant.includes(kind))
+    // It passes at once, and looks like the frame that starts a recording.
+    const kinds = Object.keys(GALLERY).filter((kind) => kind !== 'exp-lookit-stop-recording')
     const still = (kind) => ({
       ...GALLERY[kind],
       ...STILL,
@@ -67,13 +67,15 @@ test.group('Every kind of frame', () => {
       generateProperties: `() => ({ whichFrames: Number(new URLSearchParams(location.search).get('n')) })`,
     }
     const before = (page) =>
-      page.addInitScript('Element.prototype.requestFullscreen = () => Promise.reject()')
+      page.addInitScript(`Element.prototype.requestFullscreen = () => Promise.reject()
+        if (location.search.includes('nocamera')) navigator.mediaDevices.getUserMedia = () => Promise.reject(new DOMException('', 'NotFoundError'))`)
     const { page } = await openStudy(context, { menu }, { before })
     const [address] = page.url().split('#')
 
     const faults = []
     for (const [index, kind] of kinds.entries()) {
-      await page.goto(`${address}?n=${index}`)
+      const noCamera = kind === 'exp-lookit-start-recording' ? '&nocamera' : ''
+      await page.goto(`${address}?n=${index}${noCamera}`)
       await page.locator('[data-frame]').waitFor()
       if ('pauseKey' in FRAMES.get(kind).parameters.shape) {
         await page

@@ -9,7 +9,7 @@ import { folderWith, zipOfFolder } from '#tests/support/scratch'
 test('an example study goes from draft to data', async (context) => {
   const { assert } = context
   const upload = await zipOfFolder(packagePath('examples/which-has-more'))
-  const { responses, clips, faults } = await wholeJourney(context, {
+  const { responses, clips, faults, duration } = await wholeJourney(context, {
     name: 'Berries journey',
     upload,
     reloadAt: 7,
@@ -40,6 +40,7 @@ test('an example study goes from draft to data', async (context) => {
   assert.isAtLeast(clips.length, 5)
   for (const { streams } of clips) assert.deepEqual(streams, ['audio', 'video'])
   assert.isEmpty(faults)
+  assert.approximately(duration, clips[0].seconds, 0.5)
 })
 
 test('simulate --browser gives the answers that the same seed gives without one', async ({

@@ -107,3 +107,18 @@ test.group('The player records', () => {
     await page.locator('[data-next]:enabled').waitFor()
   })
 })
+
+test('a browser that has only MP4, as Safari does, leaves a video that knows its length', async (context) => {
+  const before = (page) =>
+    page.addInitScript(`MediaRecorder.isTypeSupported = (type) => type === 'video/mp4'`)
+  const { page, finished, clips } = await openStudy(context, { consent: CONSENT }, { before })
+  await drive(page)
+  await finished()
+  const [clip] = await clips()
+  context.assert.containSubset(clip, {
+    type: 'video/mp4',
+    streams: ['audio', 'video'],
+    complaints: '',
+  })
+  context.assert.isAbove(clip.declared, 1.5)
+})

@@ -85,6 +85,7 @@ export async function wholeJourney(context, { name, upload, reloadAt }) {
   await lab.getByRole('link', { name: /^Review \w{8}$/ }).click()
   await lab.locator('video').evaluate((video) => video.play())
   await eventually(() => lab.locator('video').evaluate((video) => video.currentTime > 1))
+  const duration = await lab.locator('video').evaluate((video) => video.duration)
   const faults = await faultsOf(lab, 'consent-with-clip')
   await press(lab, 'Accept')
   await tab(lab, 'Sessions')
@@ -100,5 +101,5 @@ export async function wholeJourney(context, { name, upload, reloadAt }) {
     lab.waitForEvent('download'),
     press(lab, 'Download responses.json'),
   ])
-  return { responses: JSON.parse(readFileSync(await download.path())), clips, faults }
+  return { responses: JSON.parse(readFileSync(await download.path())), clips, faults, duration }
 }

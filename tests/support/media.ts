@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process'
+import { execFileSync, spawnSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'
 import { extname, join } from 'node:path'
 import { fileWith, folderWith } from '#tests/support/scratch'
@@ -39,7 +39,7 @@ export function standInForOutsideHosts(page, seconds?) {
   )
 }
 
-/** The kinds of stream in a video, and how many seconds of it can be read. */
+/** The kinds of stream in a video, how many seconds of it can be read, and how many it says that it has. */
 export function probe(bytes) {
   const args = [
     '-v',
@@ -50,13 +50,13 @@ export function probe(bytes) {
     'stream=codec_type:packet=pts_time:format=duration',
     fileWith(bytes, 'clip'),
   ]
-  const { streams, packets, format } = JSON.parse(
-    execFileSync('ffprobe', args, { maxBuffer: 2 ** 26 })
-  )
+  const { stdout, stderr } = spawnSync('ffprobe', args, { maxBuffer: 2 ** 26 })
+  const { streams, packets, format } = JSON.parse(stdout)
   const seconds = Math.max(...packets.map((packet) => Number(packet.pts_time)))
   return {
     streams: streams.map((stream) => stream.codec_type).sort(),
     seconds,
     declared: Number(format.duration),
+    complaints: String(stderr),
   }
 }

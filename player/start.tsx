@@ -1,5 +1,4 @@
 import { t } from '#protocol/language'
-import './player.css'
 import { render } from 'preact'
 import { Engine } from './engine/engine.js'
 import { Message } from './parts/message.js'
