@@ -8,7 +8,7 @@ import type { Program } from '#protocol/generator'
 import { limitsFrom } from '#protocol/limits'
 import { hasErrors } from '#protocol/problems'
 import { type Crowd, type Researcher, buildAndWait, sendCrowd } from '#simulation/crowd'
-import { send } from '#simulation/http'
+import { call, send } from '#simulation/http'
 import { takePart } from '#simulation/participant'
 import { type Portal, startPortal } from '#start/boot'
 import { packagePath } from '#start/paths'
@@ -49,14 +49,7 @@ export default {
       progress: progressBar(participants),
     })
 
-    for (const name of FILES) {
-      const reply = await send(
-        'GET',
-        `${researcher.api}/studies/${study}/exports/${name}?mode=simulated`,
-        researcher.token
-      )
-      await pipeline(reply.body!, createWriteStream(join(out, name)))
-    }
+    await download(researcher, study, out)
     for (const failure of failures.slice(0, 10)) console.error(`error: ${failure}`)
     console.log(
       `${participants - failures.length} of ${participants} participants finished. The exports are in ${out}`
@@ -96,6 +89,16 @@ async function install(
   const researcher = { api: `${portal.url}/admin/api/v1`, token: await createApiToken(user) }
   await buildAndWait(researcher, uuid, 'preview')
   return { researcher, study: uuid }
+}
+
+async function download({ api, token }: Researcher, study: string, out: string): Promise<void> {
+  const address = (name: string): string => `${api}/studies/${study}/exports/${name}?mode=simulated`
+  const { data: tables } = await call<{ data: string[] }>('GET', address('tables'), token)
+  await mkdir(join(out, 'tables'), { recursive: true })
+  for (const name of [...FILES, ...tables.map((table) => `tables/${table}`)]) {
+    const reply = await send('GET', address(name), token)
+    await pipeline(reply.body!, createWriteStream(join(out, name)))
+  }
 }
 
 type Way = Pick<Crowd, 'atOnce' | 'takePart'>

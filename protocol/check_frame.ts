@@ -36,7 +36,7 @@ export function checkFrame(
     const key = String(path.at(-1))
     if (path.length === 1 && (STRUCTURAL.includes(key) || NOT_NEEDED.test(key))) continue
     warn(
-      `${frame.kind} does not use "${key}".${didYouMean(key, path.length > 1 ? known : [...known, ...STRUCTURAL])}`,
+      `${frame.kind} does not use "${formatPath(path)}".${didYouMean(key, path.length > 1 ? known : [...known, ...STRUCTURAL])}`,
       path
     )
   }

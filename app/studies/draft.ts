@@ -5,7 +5,8 @@ import { GENERATOR_FILE, PROTOCOL_FILE, inspectText } from '#app/studies/protoco
 import { asProblem } from '#app/study_files/check'
 import type { StudyFile } from '#app/study_files/listing'
 import { openStudy } from '#app/study_files/open'
-import { type StudyContent, readStudy, refuseLongText } from '#app/study_files/read'
+import { isOwnSource } from '#app/study_files/own_code'
+import { type StudyContent, readStudy, refuseLongText, textOf } from '#app/study_files/read'
 import { normaliseText } from '#protocol/decode_text'
 import { isGenerator } from '#protocol/generator'
 import { type JsonObject, nestsDeeper } from '#protocol/json'
@@ -88,7 +89,11 @@ async function store(content: StudyContent | undefined, input: StudyInput): Prom
     }
     files[storedName(text)] = await storeBytes(`${text.trimEnd()}\n`)
   }
-  for (const [path, file] of content?.files ?? []) files[path] = await storeStream(file.open)
+  for (const [path, file] of content?.files ?? []) {
+    files[path] = await (isOwnSource(path)
+      ? storeBytes(await textOf(file, path))
+      : storeStream(file.open))
+  }
 
   const image = input.image === undefined ? content?.image : input.image
   return {

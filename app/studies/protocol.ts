@@ -6,7 +6,6 @@ import { isOwnSource } from '#app/study_files/own_code'
 import { onThread } from '#app/threads/pool'
 import type Revision from '#models/revision'
 import { DEFAULT_AGE_DAYS, typicalAge } from '#protocol/ages'
-import { decodeText } from '#protocol/decode_text'
 import { JsonSource } from '#protocol/json_source'
 import { settings } from '#start/settings'
 
@@ -48,7 +47,7 @@ export async function inspectRevision(revision: Revision): Promise<Inspected> {
   const { files, details } = revision
   const sources: Record<string, string> = {}
   for (const path of Object.keys(files).filter(isOwnSource))
-    sources[path] = decodeText(await readBlob(files[path].sha256))
+    sources[path] = String(await readBlob(files[path].sha256))
   return inspectText(protocolFile(files), await protocolText(revision), {
     assets: Object.keys(files),
     sources,

@@ -27,7 +27,8 @@ export async function checkStudy(path: string, limits: Limits): Promise<CheckedS
     const { details, problems } = checkDetails(content)
     const files = [...(content.files ?? [])]
     const sources: Record<string, string> = {}
-    for (const [name, file] of files) if (isOwnSource(name)) sources[name] = await textOf(file)
+    for (const [name, file] of files)
+      if (isOwnSource(name)) sources[name] = await textOf(file, name)
     const checked = await inspect({
       ...content.protocol,
       assets: files.map(([name]) => name),

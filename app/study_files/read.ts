@@ -2,7 +2,7 @@ import { buffer } from 'node:stream/consumers'
 import type { StudyFile, StudyFiles } from '#app/study_files/listing'
 import type { OpenedStudy } from '#app/study_files/open'
 import { isOwnSource } from '#app/study_files/own_code'
-import { decodeText } from '#protocol/decode_text'
+import { decodeText, normaliseText } from '#protocol/decode_text'
 import { isGenerator } from '#protocol/generator'
 import { type JsonObject, isObject } from '#protocol/json'
 import { JsonSource } from '#protocol/json_source'
@@ -36,11 +36,19 @@ export async function readStudy(
   const find = async (usual: RegExp, fits: (text: string) => boolean): Promise<TextFile[]> => {
     const named = top.filter(([path]) => usual.test(path))
     if (named.length) return Promise.all(named.map((entry) => readText(...entry, limits)))
+    // Only ASCII is looked at here, so that a file that is no protocol can be in any encoding.
     const texts: TextFile[] = []
     for (const [path, file] of top.slice(0, MOST_CANDIDATES)) {
-      if (file.size <= limits.protocolBytes) texts.push({ file: path, text: await textOf(file) })
+      if (file.size <= limits.protocolBytes)
+        texts.push({
+          file: path,
+          text: String(await buffer(await file.open()))
+            .replaceAll('\0', '')
+            .replace(/^[\uFEFF\uFFFD]+/, ''),
+        })
     }
-    return texts.filter(({ text }) => fits(text))
+    const fitting = texts.filter(({ text }) => fits(normaliseText(text)))
+    return Promise.all(fitting.map(({ file }) => readText(file, files.get(file)!, limits)))
   }
 
   const protocols = await find(/^protocol\.js(on)?$/i, looksLikeProtocol)
@@ -79,15 +87,25 @@ export function refuseLongText(file: string, size: number, limits: Limits): void
 
 async function readText(file: string, content: StudyFile, limits: Limits): Promise<TextFile> {
   refuseLongText(file, content.size, limits)
-  const text = await textOf(content)
+  const text = await textOf(content, file)
   if (text.includes('\0') || text.startsWith('{\\rtf')) {
-    throw new StudyError('This is not plain text. Save it from a text editor, as JSON.', { file })
+    throw notText(file)
   }
   return { file, text }
 }
 
-export async function textOf(file: StudyFile): Promise<string> {
-  return decodeText(await buffer(await file.open()))
+export async function textOf(content: StudyFile, file: string): Promise<string> {
+  const bytes = await buffer(await content.open())
+  try {
+    return decodeText(bytes)
+  } catch (error) {
+    const { message, place } = error as StudyError
+    throw bytes.includes(0) ? notText(file) : new StudyError(message, { ...place, file })
+  }
+}
+
+function notText(file: string): StudyError {
+  return new StudyError('This is not plain text. Save it from a text editor, as JSON.', { file })
 }
 
 function looksLikeProtocol(text: string): boolean {

@@ -194,7 +194,7 @@ export class Frame<Parameters extends CommonParameters = CommonParameters, Data 
   #rows(): JsonObject {
     try {
       return this.definition.rows
-        ? { tableRows: this.definition.rows(this.data, this.parameters) }
+        ? { table: { kind: this.kind, rows: this.definition.rows(this.data, this.parameters) } }
         : {}
     } catch (error) {
       this.event('errorMakingRows', { error: String(error) })

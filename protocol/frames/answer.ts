@@ -25,10 +25,10 @@ export function answerWith(
     context,
     assets: new Assets(parameters),
   })
-  const tableRows = definition.rows?.(simulated.data, parameters)
+  const rows = definition.rows?.(simulated.data, parameters)
   return {
     ...simulated,
-    data: { ...simulated.data, ...(tableRows && { tableRows }) },
+    data: { ...simulated.data, ...(rows && { table: { kind: frame.kind, rows } }) },
     type: definition.type,
     namesVideos: definition.records,
   }

@@ -32,7 +32,7 @@ export interface FrameDefinition<Parameters = CommonParameters, Data = JsonObjec
   stimuli?(parameters: Parameters, assets: Assets): (string | Source[])[]
   /** What is wrong with parameters that are each of the right type. */
   warnings?(parameters: Parameters): string[]
-  /** Its rows in the table of its kind. They are saved with the frame, as `tableRows`. */
+  /** Its rows in the table of its kind. They are saved with the frame, under `table`. */
   rows?(data: Data, parameters: Parameters): JsonObject[]
   simulate(
     parameters: Parameters,

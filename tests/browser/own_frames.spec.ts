@@ -96,7 +96,7 @@ test.group("A study's own frames", (group) => {
 
     const { exp_data: data, response } = await finished()
     const question = ['Cats?', 'Dogs?'][response.conditions[0].chosen[0]]
-    assert.containSubset(data['0-pick'], { rating: 2, tableRows: [{ question, rating: 2 }] })
+    assert.containSubset(data['0-pick'], { rating: 2, table: { rows: [{ question, rating: 2 }] } })
     assert.containSubset(await clips(), [{ name: data['0-pick'].videoId }])
   })
 

@@ -12,7 +12,7 @@ test.group('Published protocols resolve as they do in Lookit', () => {
       if (broken && !protocol) {
         return assert.match(
           problems[0].message,
-          /names ".+", which is not defined|failed on line \d+: .+/
+          /names ".+", which is not defined|cannot name a frame|failed on line \d+: .+/
         )
       }
       for (let seed = 0; seed < 10; seed++) {

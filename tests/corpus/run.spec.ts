@@ -11,10 +11,10 @@ import { standInForOutsideHosts } from '#tests/support/media'
 import { portal } from '#tests/support/portal'
 import { studyIn } from '#tests/support/studies'
 
-/** Long waits pass 30 times faster. Short ones stay, because a recorder needs real time. */
+/** Waits pass up to 30 times faster, but for a consent clip's two seconds: a recorder needs real time. */
 const HASTEN = `{
   const wait = setTimeout
-  window.setTimeout = (run, ms, ...rest) => wait(run, ms > 400 ? Math.max(400, ms / 30) : ms, ...rest)
+  window.setTimeout = (run, ms, ...rest) => wait(run, ms === 2000 ? 500 : Math.min(ms, Math.max(50, ms / 30)), ...rest)
 }`
 
 async function sessionOf(study, id) {
@@ -41,7 +41,7 @@ test.group('Published protocols run to their end', () => {
       const simulated = await sessionOf(study, await takePart(venue, { ticket: await ticket() }))
       assert.isTrue(simulated.completed)
 
-      const page = await openPage(context, { viewport: { width: 800, height: 500 } })
+      const page = await openPage(context, { viewport: { width: 640, height: 400 } })
       await standInForOutsideHosts(page, 0.2)
       await page.addInitScript(HASTEN)
       await page.goto(`${playerUrl(study.id, 'preview', build.revision)}#ticket=${await ticket()}`)

@@ -9,12 +9,21 @@ let browser
 const LOOPBACK_ONLY =
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE *.localhost, EXCLUDE 127.0.0.1'
 
+/** Encoding a full-size picture would take most of a small machine's time. */
+const SMALL_CAMERA = `if (navigator.mediaDevices) {
+  const open = MediaDevices.prototype.getUserMedia
+  MediaDevices.prototype.getUserMedia = function (wanted) {
+    return open.call(this, { ...wanted, video: { ...wanted.video, width: 320, height: 180 } })
+  }
+}`
+
 /** A page in a fresh profile that lasts as long as the test. An uncaught error in it fails the test. */
 export async function openPage({ cleanup }, options = {}) {
   browser ??= await launchChromium(LOOPBACK_ONLY)
   const context = await browser.newContext({ viewport: { width: 1280, height: 800 }, ...options })
   const errors = []
   context.setDefaultTimeout(20_000)
+  await context.addInitScript(SMALL_CAMERA)
   context.on('weberror', (error) => errors.push(error.error()))
   context.on('dialog', (dialog) => dialog.accept().catch(() => {}))
   cleanup(async () => {

@@ -26,6 +26,10 @@ test.group('Study files, as people save them', () => {
     'in big-endian UTF-16': () => fileWith(Buffer.from(utf16).swap16()),
     'in Windows-1252': () =>
       fileWith(Buffer.from(written.replace('“', '\x93').replace('”', '\x94'), 'latin1')),
+    'in UTF-8 with a stray byte': () =>
+      fileWith(Buffer.concat([Buffer.from('// caf\xe9\n', 'latin1'), Buffer.from(written)])),
+    'in a folder, in UTF-16 under another name': () =>
+      folderWith({ 'mine.txt': utf16, 'photo.jpg': Buffer.from([0xff, 0xd8, 0xfe, 0xe0, 0]) }),
     'under another name': () => fileWith(written, 'final version.txt'),
     'with comments and final commas': () =>
       fileWith(`// ours\n${written.replace('"hello"\n', '"hello",\n')}`),
@@ -86,7 +90,11 @@ test.group('Study files that cannot run', () => {
     }
     const { problems } = await check(fileWith(protocolOf({ pick })))
     const messages = problems.map(({ message }) => message).join()
-    for (const hint of [/"wichFrames".*"whichFrames"/, /"titel".*"title"/, /language "de"/])
+    for (const hint of [
+      /"wichFrames".*"whichFrames"/,
+      /"blocks\[0\].titel".*"title"/,
+      /language "de"/,
+    ])
       assert.match(messages, hint)
   })
 
@@ -117,6 +125,7 @@ test.group('Study files that cannot run', () => {
       [join(folderWith(), 'gone'), /no such file/],
       [fileWith(''), /empty/],
       [fileWith(Buffer.from([0x89, 0x50, 0, 0, 1])), /not plain text/],
+      [fileWith(Buffer.from('{"a": "\xc4\xe3\xba\xc3"}', 'latin1')), /Save the file as UTF-8/],
       [fileWith('[]'), /needs "frames"/],
       [fileWith('['.repeat(100_000)), /LIMIT_PROTOCOL_DEPTH/],
       [folderWith({ 'notes.txt': 'x' }), /no protocol/],
