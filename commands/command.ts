@@ -40,3 +40,9 @@ export function useDataFolder({ data }: Flags): void {
 export function problemLines(problems: Problem[]): string {
   return problems.map((problem) => `${problem.severity}: ${describeProblem(problem)}\n`).join('')
 }
+
+export function untilStopped(): Promise<unknown> {
+  return new Promise((resolve) =>
+    ['SIGINT', 'SIGTERM', 'SIGHUP'].forEach((signal) => process.on(signal, resolve))
+  )
+}

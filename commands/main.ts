@@ -1,4 +1,5 @@
 import { parseArgs } from 'node:util'
+import type { ChoreName } from '#app/housekeeping/chores'
 import { didYouMean } from '#protocol/suggest'
 import { type Command, type Flags, UsageError } from './command.js'
 
@@ -12,6 +13,11 @@ const entry = (usage: string, does: string, load: Entry['load']): [string, Entry
   usage.split(' ')[0],
   { usage, does, load },
 ]
+
+const chore = (name: ChoreName, does: string): [string, Entry] =>
+  entry(`${name} [--data DIR]`, does, () =>
+    import('./cleanup.js').then(({ cleanup }) => ({ default: cleanup(name) }))
+  )
 
 /** Each is loaded only when it is called, so that `check` does not wait for the portal's code. */
 const COMMANDS = new Map([
@@ -51,6 +57,12 @@ const COMMANDS = new Map([
     'Print a new API token',
     () => import('./token_create.js')
   ),
+  entry('worker [--data DIR]', 'Run jobs: builds, mail, video archives and housekeeping', () => import('./worker.js')),
+  entry('doctor [--data DIR]', 'Test each part that the settings name, and say what to fix', () => import('./doctor.js')),
+  chore('cleanup_builds', "Delete players' build folders that are over a day old"),
+  chore('cleanup_docker_images', "Delete the site's unused Docker images and containers"),
+  chore('cleanup_checkouts', "Delete players' checkouts that are over a day old"),
+  chore('cleanup_archives', 'Delete video archives that are a week old or hold withdrawn video'),
 ])
 
 const describe = ({ usage, does }: Entry): string => `  studyhall ${usage}\n      ${does}\n`

@@ -1,5 +1,5 @@
 import { startPortal } from '#start/boot'
-import { type Command, useDataFolder, wholeFlag } from './command.js'
+import { type Command, untilStopped, useDataFolder, wholeFlag } from './command.js'
 
 export default {
   args: [],
@@ -18,9 +18,7 @@ export default {
       0,
       65_535
     )
-    const stopped = new Promise((resolve) =>
-      ['SIGINT', 'SIGTERM', 'SIGHUP'].forEach((signal) => process.on(signal, resolve))
-    )
+    const stopped = untilStopped()
     const portal = await startPortal(
       port,
       String(flags.host ?? (process.env.HOST || '127.0.0.1'))

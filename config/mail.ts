@@ -1,12 +1,16 @@
-import { defineConfig } from '@adonisjs/mail'
+import { defineConfig, transports } from '@adonisjs/mail'
 import type { InferMailers } from '@adonisjs/mail/types'
 import { OutboxTransport } from '#app/mails/outbox_transport'
+import { smtpOptions } from '#app/mails/smtp'
+import { services } from '#start/services'
 import { settings } from '#start/settings'
 
 const mailConfig = defineConfig({
-  default: 'outbox',
+  default: 'site',
   from: { address: settings.mailFrom, name: 'Studyhall' },
-  mailers: { outbox: () => new OutboxTransport() },
+  mailers: {
+    site: services.smtp ? transports.smtp(smtpOptions(services.smtp)) : () => new OutboxTransport(),
+  },
 })
 
 export default mailConfig

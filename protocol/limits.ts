@@ -15,6 +15,9 @@ export const DEFAULT_LIMITS = {
   recordingSeconds: 7200,
   recordingBytes: 8192 * MB,
   sessionsPerMinute: 1000,
+  buildSeconds: 1200,
+  buildBytes: 4096 * MB,
+  buildProcesses: 512,
 }
 
 export type Limits = typeof DEFAULT_LIMITS

@@ -9,7 +9,7 @@ const APP_ROOT = new URL('../', import.meta.url)
 const CLOSE_GRACE_MS = 3000
 
 /** Boots the application and migrates its database. A process can do so once. */
-export async function bootApp(environment: 'web' | 'console'): Promise<ApplicationService> {
+export async function bootApp(environment: 'web' | 'console', options = { migrate: true }): Promise<ApplicationService> {
   process.env.NODE_ENV ??= 'development'
   const importer = (file: string): Promise<unknown> =>
     import(file.startsWith('.') ? new URL(file, APP_ROOT).href : file)
@@ -18,7 +18,7 @@ export async function bootApp(environment: 'web' | 'console'): Promise<Applicati
   await app.boot()
   await app.start(async () => {
     const { migrate } = await import('#database/migrate')
-    await migrate(app)
+    if (options.migrate) await migrate(app)
   })
   return app
 }
@@ -61,10 +61,8 @@ export async function startPortal(port: number, host = '127.0.0.1'): Promise<Por
 
     const { settings } = await import('#start/settings')
     const { readiness } = await import('#app/site/readiness')
-    const { Worker } = await import('#app/queue/worker')
-    const { JOBS } = await import('#app/jobs/index')
-    const worker = new Worker(JOBS)
-    worker.start()
+    const { startJobs } = await import('#app/queue/start')
+    const jobs = await startJobs('web')
 
     return {
       url: settings.appUrl.origin,
@@ -72,7 +70,7 @@ export async function startPortal(port: number, host = '127.0.0.1'): Promise<Por
       open: () => void (readiness.ready = true),
       async close() {
         const impatient = setTimeout(() => listener.closeAllConnections(), CLOSE_GRACE_MS)
-        await Promise.all([once(listener.close(), 'close'), worker.stop()])
+        await Promise.all([once(listener.close(), 'close'), jobs.stop()])
         clearTimeout(impatient)
         await app.terminate()
       },

@@ -30,7 +30,7 @@ const dataDir = resolve(env.DATA_DIR ?? 'data')
 mkdirSync(dataDir, { recursive: true, mode: 0o700 })
 const appUrl = env.APP_URL ?? new URL(`http://localhost:${port}`)
 const playUrl = env.PLAY_URL ?? new URL(`http://127.0.0.1:${port}`)
-if (appUrl.hostname === playUrl.hostname) {
+if (appUrl.hostname.replace(/\.$/, '') === playUrl.hostname.replace(/\.$/, '')) {
   throw new Error(
     "APP_URL and PLAY_URL need different host names, or studies could read the portal's pages"
   )

@@ -10,12 +10,14 @@ import {
   STUDY_PERMISSIONS,
   STUDY_ROLES,
 } from '#app/permissions/roles'
+import { describePlayer } from '#app/players/pin'
 import { playerUrl, portalUrl } from '#app/site/addresses'
 import { inSiteZone, siteDay } from '#app/site/clock'
 import { queryText } from '#app/site/lists'
 import { FIELD_LABELS, describeLogRow } from '#app/studies/history'
 import { DECLARATIONS, STATES } from '#app/workflow/table'
 import { describeProblem } from '#protocol/problems'
+import { services } from '#start/services'
 
 /** What every template can use. */
 const globals = {
@@ -23,6 +25,8 @@ const globals = {
   ...{ LAB_ROLES, PERMISSIONS, SITE_ROLES, STUDY_PERMISSIONS, STUDY_ROLES },
   ...{ ageAtBirth, describeAge, describeLogRow, describeProblem, describeRange, eligibilityOf },
   ...{ dataPermission, hashedProfileId, playerUrl, portalUrl, queryText, siteDay },
+  describePlayer,
+  mailIsSent: Boolean(services.smtp),
   when: (instant: string): string => inSiteZone(instant).toFormat('d LLL yyyy, HH:mm ZZZZ'),
   counted: (count: number, noun: string): string =>
     `${count.toLocaleString('en-GB')} ${noun}${count === 1 ? '' : 's'}`,

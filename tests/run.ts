@@ -1,22 +1,12 @@
-import { mkdtempSync, rmSync } from 'node:fs'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
+import '#tests/support/environment'
 import { assert } from '@japa/assert'
 import { configure, processCLIArgs, run } from '@japa/runner'
 import * as fc from 'fast-check'
+import { databaseFor } from '#tests/servers/postgres'
+import { stopServers } from '#tests/servers/processes'
 
-const scratch = mkdtempSync(join(tmpdir(), 'studyhall-test-'))
-process.on('exit', () => rmSync(scratch, { recursive: true, force: true }))
-// The tests must never reach a site that the shell's settings name.
-for (const name of Object.keys(process.env)) {
-  if (/^(APP_|PLAY_|DATABASE_|REDIS_|SMTP_|STORE_|DOCKER_|LIMIT_|TRUST_PROXY|ALLOW_)/.test(name))
-    delete process.env[name]
-}
-Object.assign(process.env, {
-  TEST_SCRATCH: scratch,
-  DATA_DIR: join(scratch, 'data'),
-  TIME_ZONE: 'America/Los_Angeles',
-})
+const args = process.argv.slice(2)
+if (process.env.TEST_ON_POSTGRES) process.env.DATABASE_URL = await databaseFor(process.env.DATA_DIR)
 fc.configureGlobal({ seed: 20_261_221, numRuns: 100 })
 
 const { portal } = await import('#tests/support/portal')
@@ -27,8 +17,7 @@ const suite = (name: string, timeout: number) => ({
   timeout,
   files: [`tests/${name}/**/*.spec.ts`],
 })
-const args = process.argv.slice(2)
-const onRequest = [suite('corpus', 600_000)].filter(({ name }) => args.includes(name))
+const onRequest = [suite('corpus', 600_000), suite('services', 240_000)].filter(({ name }) => args.includes(name))
 
 processCLIArgs(args)
 configure({
@@ -49,7 +38,7 @@ configure({
       })
     },
   ],
-  teardown: [closeBrowser, () => portal.close()],
+  teardown: [closeBrowser, () => portal.close().finally(stopServers)],
   forceExit: true,
 })
 await run()

@@ -4,7 +4,7 @@ import { buildUnderWay, obstacle } from '#app/workflow/guards'
 import { DEPLOYABLE } from '#app/workflow/table'
 import Build, { type BuildKind } from '#models/build'
 import Study from '#models/study'
-import type User from '#models/user'
+import User from '#models/user'
 import { authorize } from '#policies/permission_policy'
 
 /** Locks the study's workflow and queues the job that will release it. */
@@ -34,6 +34,12 @@ export function requestBuild({ id }: Study, kind: BuildKind, actor: User): Promi
     await enqueue(client, 'build', { id: build.id })
     return build
   })
+}
+
+/** Asks for another build of the same kind, in the name of whoever asked for this one. */
+export async function repeatBuild(id: number): Promise<void> {
+  const { studyId, userId, kind } = await Build.findOrFail(id)
+  await requestBuild(await Study.findOrFail(studyId), kind, await User.findOrFail(userId))
 }
 
 export function deployObstacle(study: Study, actor: User): Refusal | undefined {

@@ -1,97 +1,50 @@
+import { BuildLog } from '#app/builds/build_log'
+import { finishBuild } from '#app/builds/finish_build'
 import { folderOf, publish } from '#app/builds/publish'
-import { buildEnded } from '#app/mails/letters'
-import { post } from '#app/mails/post'
-import type { Manifest } from '#app/storage/blobs'
+import { lock } from '#app/queue/locks'
+import { Outage, reasonOf } from '#app/site/errors'
 import { studyStore } from '#app/storage/store'
-import { audienceOf } from '#app/workflow/transition'
 import Build from '#models/build'
 import Publication from '#models/publication'
 import Study from '#models/study'
-import StudyLog from '#models/study_log'
 
-type Outcome = { files: Manifest | null } | { exception: string }
+/** Safe to run again after a crash at any point: participants see nothing until `finishBuild` commits. */
+export async function runBuild(id: number, stop: AbortSignal): Promise<void> {
+  const { studyId } = await Build.findOrFail(id)
+  // A cancelled build may still be clearing up this study's folders.
+  await using turn = await lock(`publish:${studyId}`, stop)
+  const build = await Build.query().where({ id }).preload('revision').firstOrFail()
+  const study = await Study.whole().where('id', studyId).firstOrFail()
+  const open = !build.finishedAt
+  if (open && (await attempt(study, build, AbortSignal.any([stop, turn.lost])))) return
+  await removeUnpublished(study, build)
+}
 
-/** Safe to run again after a crash at any point: participants see nothing until `finish` commits. */
-export async function runBuild(id: number): Promise<void> {
-  const build = await unfinished(id)
-  if (!build) return
-  const study = await Study.whole().where('id', build.studyId).firstOrFail()
-  const say = async (line: string): Promise<void> => {
-    build.log += `${line}\n`
-    await Build.query()
-      .where({ id })
-      .whereNull('finished_at')
-      .update({ status: 'running', log: build.log })
-  }
+async function removeUnpublished(study: Study, build: Build): Promise<void> {
+  const folder = folderOf(study, build)
+  if (await Publication.findBy({ folder })) return
+  // What a broken store keeps is never served, and the next build of this revision writes over it.
+  await studyStore.deleteAll(folder).catch(() => {})
+}
 
-  if (build.status === 'running') await say('The server stopped during this build. Starting again')
-  let files: Manifest | null
+/** False if the build was cancelled meanwhile. */
+async function attempt(study: Study, build: Build, stop: AbortSignal): Promise<boolean> {
+  await using log = new BuildLog(build)
+  if (build.status === 'running')
+    await log.say('The server stopped during this build. Starting again')
   try {
-    files = await publish(study, build, say)
-  } catch (error) {
-    return abandonBuild(id, error instanceof Error ? error.message : String(error))
-  }
-  await finish(build, { files })
-}
-
-export async function abandonBuild(id: number, exception: string): Promise<void> {
-  const build = await unfinished(id)
-  if (!build) return
-  const folder = folderOf(await Study.findOrFail(build.studyId), build)
-  if (!(await Publication.findBy({ folder }))) {
-    // What a broken store keeps is never served, and the next build of this revision clears it.
-    await studyStore.deleteAll(folder).catch(() => {})
-  }
-  await finish(build, { exception })
-}
-
-function unfinished(id: number): Promise<Build | null> {
-  return Build.query().where({ id }).whereNull('finished_at').preload('revision').first()
-}
-
-function finish({ id, studyId, revision }: Build, outcome: Outcome): Promise<void> {
-  return Study.locked(studyId, async (study, client) => {
-    const build = await Build.query({ client }).where({ id }).preload('revision').firstOrFail()
-    if (build.finishedAt) return
-    const from = study.state
-
-    if ('exception' in outcome) {
-      build.merge({ status: 'failed', exception: outcome.exception, log: `${build.log}Failed\n` })
-    } else {
-      if (outcome.files) {
-        const publication = {
-          studyId,
-          revisionId: revision.id,
-          kind: build.kind,
-          folder: folderOf(study, build),
-        }
-        await Publication.create({ ...publication, files: outcome.files }, { client })
-      }
-      switchTo(study, build)
-      build.merge({ status: 'succeeded', log: `${build.log}Done\n` })
+    const files = await publish(study, build, log, AbortSignal.any([stop, log.ended]))
+    await log.save()
+    return await finishBuild(build, { files })
+  } catch (thrown) {
+    const error = stop.aborted ? stop.reason : thrown
+    if (!(error instanceof Outage)) {
+      await log.save()
+      await removeUnpublished(study, build)
+      return await finishBuild(build, { exception: reasonOf(error) })
     }
-    await build.merge({ finishedAt: new Date().toISOString() }).save()
-    await study.merge({ building: null }).save()
-
-    await StudyLog.write(client, study, { id: build.userId }, build.kind, {
-      build: build.uuid,
-      status: build.status,
-      revision: revision.hash,
-      from,
-      to: study.state,
-      logs: build.log,
-      exception: build.exception,
-    })
-    await post(
-      client,
-      await audienceOf(study, ['team', 'reviewers'], client),
-      buildEnded(study, build)
-    )
-  })
-}
-
-function switchTo(study: Study, build: Build): void {
-  if (build.kind === 'preview') return void (study.previewRevisionId = build.revisionId)
-  study.merge({ liveRevisionId: build.revisionId, state: build.keepPaused ? 'paused' : 'active' })
-  if (study.amendmentState === 'approved') study.amendmentState = null
+    await log.say(`Interrupted, and waiting to try again: ${error.message}`)
+    await Build.query().where('id', build.id).whereNull('finished_at').update({ status: 'queued' })
+    throw error
+  }
 }

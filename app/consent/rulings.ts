@@ -1,4 +1,5 @@
 import db from '@adonisjs/lucid/services/db'
+import { enqueue } from '#app/queue/enqueue'
 import { logOf } from '#app/sessions/logs'
 import ConsentRuling, { type Ruling } from '#models/consent_ruling'
 import Session, { type Mode, type SessionQuery } from '#models/session'
@@ -19,6 +20,7 @@ export function rule(
       { sessionId: session.id, userId: actor.id, ruling, comment },
       { client }
     )
+    if (ruling !== 'accepted') await enqueue(client, 'purge_archives', {})
   })
 }
 

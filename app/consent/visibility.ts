@@ -1,3 +1,4 @@
+import type { ModelQueryBuilderContract } from '@adonisjs/lucid/types/model'
 import { permissionsOf } from '#app/permissions/permits'
 import { dataPermission } from '#app/permissions/data_modes'
 import Recording from '#models/recording'
@@ -21,16 +22,37 @@ export async function isVisible(study: Study, session: Session): Promise<boolean
   return Boolean(await visibleSessions(study, session.mode).where('id', session.id).first())
 }
 
-/** Consent clips for whoever reviews consent; all that is not withdrawn for readers of a visible session. */
+/**
+ * Consent clips for whoever reviews consent; all that is not withdrawn for readers of a visible
+ * session. Resolves to a maker of queries, because awaiting a query would run it.
+ */
+export async function watchableRecordings(
+  user: User,
+  study: Study,
+  mode: Mode
+): Promise<() => ModelQueryBuilderContract<typeof Recording>> {
+  const held = await permissionsOf(user, study)
+  const [reads, codes] = [held.has(dataPermission('read', mode)), held.has(dataPermission('code', mode))]
+  const none = (): SessionQuery => Session.query().whereRaw('1 = 0')
+  const readable = (): SessionQuery => (reads ? visibleSessions(study, mode) : none())
+  const reviewable = (): SessionQuery =>
+    codes ? Session.query().where({ study_id: study.id, mode }) : readable()
+  const ofSession = (sessions: SessionQuery): SessionQuery =>
+    sessions.select('id').whereColumn('sessions.id', 'recordings.session_id')
+
+  return () =>
+    Recording.query().where((any) =>
+      any
+        .whereExists(ofSession(readable().where('withdrawn', false)))
+        .orWhere((clip) => clip.where('consent', true).whereExists(ofSession(reviewable())))
+    )
+}
+
 export async function recordingsFor(
   user: User,
   study: Study,
   session: Session
 ): Promise<Recording[]> {
-  const held = await permissionsOf(user, study)
-  const reads = held.has(dataPermission('read', session.mode)) && (await isVisible(study, session))
-  if (!reads && !held.has(dataPermission('code', session.mode))) return []
-
-  const query = Recording.query().where('session_id', session.id).orderBy('id')
-  return reads && !session.withdrawn ? query : query.where('consent', true)
+  const watchable = await watchableRecordings(user, study, session.mode)
+  return watchable().where('session_id', session.id).orderBy('id')
 }

@@ -1,20 +1,32 @@
 import mail from '@adonisjs/mail/services/main'
-import { abandonBuild, runBuild } from '#app/builds/run_build'
+import { type ArchiveOrder, deliverArchive, reportFailure } from '#app/archives/deliver'
+import { purgeArchives } from '#app/archives/purge'
+import { finishBuild } from '#app/builds/finish_build'
+import { repeatBuild } from '#app/builds/request_build'
+import { runBuild } from '#app/builds/run_build'
+import { CHORES, type ChoreName } from '#app/housekeeping/chores'
 import type { Letter } from '#app/mails/post'
-import type { JobHandler } from '#app/queue/worker'
+import type { JobHandler } from '#app/queue/runner'
 import { videoStore } from '#app/storage/store'
+import Build from '#models/build'
 
 export interface JobPayloads {
   build: { id: number }
   mail: Letter & { id: string; to: string }
   delete_videos: { prefix: string }
+  build_zipfile_of_videos: ArchiveOrder
+  purge_archives: object
+  chore: { name: ChoreName }
 }
 
 export const JOBS: { [Name in keyof JobPayloads]: JobHandler<JobPayloads[Name]> } = {
   build: {
-    attempts: 3,
-    run: ({ id }) => runBuild(id),
-    giveUp: ({ id }, reason) => abandonBuild(id, reason),
+    attempts: 10,
+    long: true,
+    run: ({ id }, signal) => runBuild(id, signal),
+    giveUp: async ({ id }, exception) =>
+      void (await finishBuild(await Build.findOrFail(id), { exception })),
+    startAgain: ({ id }) => repeatBuild(id),
   },
   mail: {
     attempts: 15,
@@ -22,5 +34,14 @@ export const JOBS: { [Name in keyof JobPayloads]: JobHandler<JobPayloads[Name]> 
       await mail.send((message) => void message.messageId(id).to(to).subject(subject).text(text))
     },
   },
-  delete_videos: { attempts: 15, run: ({ prefix }) => videoStore.deleteAll(prefix) },
+  delete_videos: {
+    attempts: 15,
+    async run({ prefix }) {
+      await videoStore.deleteAll(prefix)
+      await purgeArchives()
+    },
+  },
+  build_zipfile_of_videos: { attempts: 10, long: true, run: deliverArchive, giveUp: reportFailure },
+  purge_archives: { attempts: 15, run: async () => void (await purgeArchives()) },
+  chore: { attempts: 5, long: true, run: async ({ name }) => void (await CHORES[name].run()) },
 }

@@ -1,5 +1,7 @@
+import { LINK_MINUTES } from '#app/archives/links'
 import { type Letter, letter } from '#app/mails/post'
 import { portalUrl } from '#app/site/addresses'
+import type Archive from '#models/archive'
 import type Build from '#models/build'
 import type Lab from '#models/lab'
 import type Study from '#models/study'
@@ -33,6 +35,20 @@ export function buildEnded(study: Study, build: Build): Letter {
     build.exception ?? false,
     `${studyPage(study)}builds/${build.uuid}/`
   )
+}
+
+export function archiveReady(study: Study, clips: number, archive: Archive, link: string): Letter {
+  const megabytes = Math.ceil(archive.size! / 2 ** 20).toLocaleString('en-GB')
+  return letter(
+    `The videos of "${study.name}" are ready`,
+    `The zip holds ${clips} ${clips === 1 ? 'video' : 'videos'} (${megabytes} MB). Start the download within ${LINK_MINUTES} minutes:`,
+    link,
+    'Anyone with this link can download the videos, so do not pass it on.'
+  )
+}
+
+export function archiveFailed(study: Study, reason: string): Letter {
+  return letter(`The videos of "${study.name}" could not be zipped`, reason, studyPage(study))
 }
 
 export function addedToStudy(study: Study, role: string, actor: User): Letter {

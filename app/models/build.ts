@@ -13,7 +13,10 @@ export default class Build extends NamedRow {
   @column() declare status: 'queued' | 'running' | 'succeeded' | 'failed'
   /** Someone paused the study during this deploy. */
   @column(asBoolean) declare keepPaused: boolean
+  /** What the job did. The other two hold Docker's and the container's output. */
   @column() declare log: string
+  @column() declare imageLog: string
+  @column() declare buildLog: string
   @column() declare exception: string | null
   @column() declare finishedAt: string | null
 

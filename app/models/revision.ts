@@ -1,5 +1,6 @@
 import { belongsTo, column } from '@adonisjs/lucid/orm'
 import type { BelongsTo } from '@adonisjs/lucid/types/relations'
+import type { PlayerPin } from '#app/players/pin'
 import type { Manifest } from '#app/storage/blobs'
 import Lab from '#models/lab'
 import { Row, asJson } from '#models/row'
@@ -12,6 +13,7 @@ export default class Revision extends Row {
   @column() declare labId: number
   @column(asJson) declare details: ReviewedDetails
   @column(asJson) declare files: Manifest
+  @column(asJson) declare player: PlayerPin
   /** The thumbnail's blob. */
   @column() declare image: string | null
   @column() declare name: string

@@ -25,6 +25,7 @@ export const LAB_PERMISSIONS = {
 export const SITE_PERMISSIONS = {
   manage_users: 'Manage accounts',
   manage_superusers: 'Make and change superusers',
+  manage_jobs: 'See and retry failed jobs',
   read_outbox: "Read the site's mail",
   read_all_user_data: "See every family's account",
   read_usernames: "See families' e-mail addresses",

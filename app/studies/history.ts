@@ -4,10 +4,11 @@ import StudyLog from '#models/study_log'
 import type { Details } from '#protocol/details'
 
 /** What the pages call each of a study's fields. */
-export const FIELD_LABELS: Record<keyof Details | 'lab' | 'image', string> = {
+export const FIELD_LABELS: Record<keyof Details | 'lab' | 'image' | 'player', string> = {
   name: 'Name',
   image: 'Picture',
   lab: 'Lab',
+  player: 'Player',
   preview_summary: 'Summary',
   short_description: 'What happens',
   purpose: 'Purpose',
@@ -63,6 +64,8 @@ export function describeLogRow({ action, extra }: StudyLog): string {
       return worked ? 'built a preview' : 'started a preview, which failed'
     case 'deploy':
       return worked ? 'deployed the study' : 'started a deploy, which failed'
+    case 'videos_requested':
+      return `asked for a zip of ${extra.kind === 'all' ? 'all' : 'the consent'} videos of ${extra.mode} sessions`
     case 'previews_deleted':
       return `deleted the ${extra.mode} sessions (${extra.count})`
     default:

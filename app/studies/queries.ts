@@ -1,6 +1,8 @@
 import type { HttpRequest } from '@adonisjs/core/http'
+import type { ModelQueryBuilderContract } from '@adonisjs/lucid/types/model'
 import { whereAllowed } from '#app/permissions/permits'
 import { byId, queryText, search } from '#app/site/lists'
+import Build from '#models/build'
 import Lab from '#models/lab'
 import Study, { type StudyQuery } from '#models/study'
 import type User from '#models/user'
@@ -59,4 +61,8 @@ export function reviewQueue(): StudyQuery {
     .where((any) => any.where('state', 'submitted').orWhere('amendment_state', 'submitted'))
     .orderBy('submitted_at')
     .orderBy('id')
+}
+
+export function buildsOf(study: Study): ModelQueryBuilderContract<typeof Build> {
+  return Build.query().where('study_id', study.id).preload('revision').orderBy('id', 'desc')
 }

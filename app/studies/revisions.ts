@@ -1,4 +1,5 @@
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
+import { type PlayerPin, samePlayer } from '#app/players/pin'
 import { sha256 } from '#app/site/secrets'
 import type { Manifest } from '#app/storage/blobs'
 import type Lab from '#models/lab'
@@ -12,6 +13,21 @@ export interface RevisionContent {
   lab: Lab
   files: Manifest
   image: string | null
+  player: PlayerPin
+}
+
+/** The content in the one form that is stored and hashed. */
+export function canonical(content: RevisionContent): RevisionContent & { hash: string } {
+  const { lab, image } = content
+  const player = { url: content.player.url, commit: content.player.commit }
+  const details = Object.fromEntries(
+    REVIEWED_FIELDS.map((field) => [field, content.details[field]])
+  ) as ReviewedDetails
+  const files = Object.fromEntries(
+    Object.entries(content.files).sort(([a], [b]) => (a < b ? -1 : 1))
+  )
+  const hash = sha256(JSON.stringify({ details, lab: lab.uuid, files, image, player }))
+  return { details, lab, files, image, player, hash }
 }
 
 /** Finds the study's revision with this content, or writes it. */
@@ -20,14 +36,7 @@ export function revisionOf(
   content: RevisionContent,
   trx: TransactionClientContract
 ): Promise<Revision> {
-  const { lab, image } = content
-  const details = Object.fromEntries(
-    REVIEWED_FIELDS.map((field) => [field, content.details[field]])
-  ) as ReviewedDetails
-  const files = Object.fromEntries(
-    Object.entries(content.files).sort(([a], [b]) => (a < b ? -1 : 1))
-  )
-  const hash = sha256(JSON.stringify({ details, lab: lab.uuid, files, image }))
+  const { details, lab, files, image, player, hash } = canonical(content)
   const { min, max } = ageRange(details)
   return Revision.firstOrCreate(
     { studyId: study.id, hash },
@@ -36,6 +45,7 @@ export function revisionOf(
       details,
       files,
       image,
+      player,
       name: details.name,
       youngestDays: min,
       oldestDays: max === Infinity ? null : max,
@@ -56,6 +66,7 @@ export function changesBetween(before: Revision, after: Revision): Changes {
       ...REVIEWED_FIELDS.filter((field) => before.details[field] !== after.details[field]),
       ...(before.labId === after.labId ? [] : ['lab']),
       ...(before.image === after.image ? [] : ['image']),
+      ...(samePlayer(before.player, after.player) ? [] : ['player']),
     ],
     files: [...paths].filter((path) => before.files[path]?.sha256 !== after.files[path]?.sha256),
   }

@@ -3,9 +3,11 @@ import db from '@adonisjs/lucid/services/db'
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
 import { Refusal, conflict, invalid } from '#app/exceptions/refusal'
 import { revokeStudyRole } from '#app/permissions/team'
+import { bundledPlayer } from '#app/players/bundled'
+import type { PlayerPin } from '#app/players/pin'
 import { byId } from '#app/site/lists'
 import { type Draft, type StudyInput, filesAfter, prepareDraft } from '#app/studies/draft'
-import { type RevisionContent, changesBetween, revisionOf } from '#app/studies/revisions'
+import { type RevisionContent, canonical, changesBetween, revisionOf } from '#app/studies/revisions'
 import { STARTER_PROTOCOL } from '#app/studies/starter'
 import { amendmentAfterEdit } from '#app/workflow/transition'
 import Lab from '#models/lab'
@@ -27,7 +29,8 @@ export async function createStudy(input: StudyInput, actor: User): Promise<Study
     fields: { protocol: STARTER_PROTOCOL, ...input.fields },
   })
   const details = applyDetails(DEFAULT_DETAILS, draft)
-  return insert({ details, lab, files: draft.files, image: draft.image ?? null }, actor, {})
+  const player = await bundledPlayer()
+  return insert({ details, lab, files: draft.files, image: draft.image ?? null, player }, actor, {})
 }
 
 /** A clone is a new draft, with its own hashed ids and none of the team, log or data. */
@@ -40,13 +43,15 @@ export async function cloneStudy(source: Study, labId: unknown, actor: User): Pr
     shared_preview: false,
   }
   const { files, image } = source.revision
-  return insert({ details, lab, files, image }, actor, { cloned_from: source.uuid })
+  const player = source.revision.player.url ? source.revision.player : await bundledPlayer()
+  return insert({ details, lab, files, image, player }, actor, { cloned_from: source.uuid })
 }
 
 /** `fields.base_revision` guards against overwriting what someone else saved meanwhile. */
-export async function updateStudy(current: Study, input: StudyInput, actor: User): Promise<Study> {
+export async function updateStudy(current: Study, input: StudyInput, actor: User, chosen?: PlayerPin): Promise<Study> {
   const newLab = await labToMoveTo(current, input.fields.lab, actor)
   const draft = await prepareDraft(input)
+  const bundled = await bundledPlayer()
 
   await Study.locked(current.id, async (study, trx) => {
     const { revision: before, unreviewed } = study
@@ -58,7 +63,11 @@ export async function updateStudy(current: Study, input: StudyInput, actor: User
     const details = applyDetails(study.details, draft)
     const files = filesAfter(before.files, draft)
     const image = draft.image === undefined ? before.image : draft.image
-    const after = await revisionOf(study, { details, lab: newLab ?? study.lab, files, image }, trx)
+    const content = { details, lab: newLab ?? study.lab, files, image, player: before.player }
+    // Only an edit that has to be reviewed anyway brings an upgraded portal's player with it.
+    const upgrade = !before.player.url && canonical(content).hash !== before.hash
+    const player = chosen ?? (upgrade ? bundled : before.player)
+    const after = await revisionOf(study, { ...content, player }, trx)
 
     const changes = changesBetween(before, after)
     changes.fields.push(

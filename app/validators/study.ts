@@ -1,9 +1,11 @@
 import type { HttpRequest } from '@adonisjs/core/http'
 import vine from '@vinejs/vine'
+import { ARCHIVE_KINDS } from '#app/archives/clips'
 import { invalid } from '#app/exceptions/refusal'
 import { STUDY_ROLES } from '#app/permissions/roles'
 import type { StudyInput } from '#app/studies/draft'
 import { onDisk } from '#app/study_files/open'
+import { MODES } from '#models/session'
 import { type JsonObject, isObject, nestsDeeper } from '#protocol/json'
 import { oneOf, requiredText, text, whole } from '#validators/fields'
 
@@ -27,6 +29,17 @@ export const transitionValidator = vine.create({
 
 export const studyRoleValidator = vine.create({ role: oneOf(STUDY_ROLES) })
 export const buildValidator = vine.create({ kind: vine.enum(['preview', 'deploy'] as const) })
+
+export const playerValidator = vine.create({
+  url: text(500).nullable().optional(),
+  commit: text(255).nullable().optional(),
+  base_revision: text(64).optional(),
+})
+
+export const archiveValidator = vine.create({
+  kind: vine.enum(ARCHIVE_KINDS),
+  mode: vine.enum(MODES).optional(),
+})
 
 export const ticketValidator = vine.create({
   mode: vine.enum(['preview', 'simulated'] as const).optional(),

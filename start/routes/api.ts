@@ -8,13 +8,17 @@ import { accountChangesValidator } from '#validators/account'
 import { labChangesValidator, labRoleValidator, newLabValidator } from '#validators/lab'
 import { rulingValidator } from '#validators/session'
 import {
+  archiveValidator,
   buildValidator,
+  playerValidator,
   studyRoleValidator,
   ticketValidator,
   transitionValidator,
 } from '#validators/study'
 
+const Archives = () => import('#controllers/archives_controller')
 const Downloads = () => import('#controllers/downloads_controller')
+const Jobs = () => import('#controllers/api/jobs_controller')
 const Labs = () => import('#controllers/api/labs_controller')
 const Members = () => import('#controllers/api/lab_members_controller')
 const Sessions = () => import('#controllers/api/sessions_controller')
@@ -50,6 +54,9 @@ function declare(): void {
   operation('GET users', [Site, 'users'], { site: 'manage_users' }, 'List accounts', paged('q'))
   operation('PATCH users/:email', [Site, 'updateUser'], { site: 'manage_users' }, "Change an account's standing", { body: accountChangesValidator })
   operation('GET outbox', [Site, 'outbox'], { site: 'read_outbox' }, 'List the mail that was kept', paged('q'))
+  operation('GET jobs', [Jobs, 'index'], { site: 'manage_jobs' }, 'List the jobs that have failed', paged())
+  operation('POST jobs/:job/retry', [Jobs, 'retry'], { site: 'manage_jobs' }, 'Retry a job that has no attempts left', { status: 202 })
+  operation('DELETE jobs/:job', [Jobs, 'destroy'], { site: 'manage_jobs' }, 'Discard such a job', { status: 204 })
   operation('GET reviews', [Studies, 'reviews'], { site: 'review_study' }, 'List what waits for review', paged())
 
   operation('GET labs', [Labs, 'index'], 'researcher', 'List labs', paged('q'))
@@ -81,12 +88,16 @@ function declare(): void {
   operation('GET studies/:study/diagram', [Downloads, 'diagram'], READ, 'Draw the workflow', { query: ['format', 'around'] })
   operation('POST studies/:study/builds', [Workflow, 'startBuild'], READ, 'Queue a preview or, with change_status, a deploy', { body: buildValidator, status: 202 })
   operation('GET builds/:build', [Workflow, 'showBuild'], { build: 'read_study' }, "Read a build's status and log")
+  operation('GET studies/:study/builds', [Workflow, 'builds'], READ, "List a study's builds, newest first", paged())
+  operation('POST builds/:build/cancellation', [Workflow, 'cancelBuild'], { build: 'read_study' }, "Cancel your own build or, with change_status, anyone's")
+  operation('PUT studies/:study/player', [Workflow, 'choosePlayer'], { study: 'edit_study' }, 'Pin a commit of a custom player or, with no url, the bundled one', { body: playerValidator })
   operation('POST studies/:study/tickets', [Workflow, 'ticket'], { study: 'preview' }, 'Get a ticket to the preview', { body: ticketValidator, status: 201 })
 
   operation('GET studies/:study/sessions', [Sessions, 'index'], { data: 'read' }, 'List visible sessions', paged('mode'))
   operation('DELETE studies/:study/previews', [Sessions, 'destroyPreviews'], { study: 'delete_preview_data' }, 'Delete preview or simulated sessions', { query: ['mode'] })
   operation('GET studies/:study/consent', [Sessions, 'consentQueue'], { data: 'code' }, 'List sessions by ruling', paged('mode', 'ruling'))
   operation('GET studies/:study/exports/:name', [Downloads, 'export'], { data: 'read' }, 'Download an export', { query: ['mode', 'session', 'data_options'] })
+  operation('POST studies/:study/archives', [Archives, 'store'], READ, 'Have a link mailed to a zip of the videos that you may see', { body: archiveValidator, status: 202 })
   operation('GET sessions/:session', [Sessions, 'show'], { session: 'read' }, 'Read a session', { query: ['data_options'] })
   operation('GET sessions/:session/consent', [Sessions, 'consent'], { session: 'code' }, 'Read what consent is judged by')
   operation('PUT sessions/:session/consent', [Sessions, 'rule'], { session: 'code' }, 'Rule on consent', { body: rulingValidator })

@@ -3,11 +3,13 @@ import { access, middleware } from '#start/kernel'
 
 const Account = () => import('#controllers/pages/account_controller')
 const Admin = () => import('#controllers/pages/admin_controller')
+const Archives = () => import('#controllers/archives_controller')
 const Builds = () => import('#controllers/pages/builds_controller')
 const Catalogue = () => import('#controllers/pages/catalogue_controller')
 const Children = () => import('#controllers/pages/children_controller')
 const Consent = () => import('#controllers/pages/consent_controller')
 const Downloads = () => import('#controllers/downloads_controller')
+const Jobs = () => import('#controllers/pages/jobs_controller')
 const LabMembers = () => import('#controllers/pages/lab_members_controller')
 const Labs = () => import('#controllers/pages/labs_controller')
 const Passwords = () => import('#controllers/pages/passwords_controller')
@@ -99,6 +101,9 @@ function studies(): void {
   router.get('/:study/diagram', [Downloads, 'diagram']).use(reader)
   router.post('/:study/builds', [Builds, 'store']).use(reader)
   router.get('/:study/builds/:build', [Builds, 'show']).use(access({ build: 'read_study' }))
+  router.post('/:study/builds/:build/cancellation', [Builds, 'cancel']).use(access({ build: 'read_study' }))
+  router.get('/:study/build', [Builds, 'index']).use(reader)
+  router.post('/:study/build', [Builds, 'choosePlayer']).use(editor)
   router.get('/:study/preview-detail', [Builds, 'preview']).use(access({ study: 'preview' }))
   router.post('/:study/preview-detail', [Builds, 'startPreview']).use(access({ study: 'preview' }))
 
@@ -106,6 +111,8 @@ function studies(): void {
   router.get('/:study/responses/all', [Sessions, 'downloads']).use(access({ data: 'read' }))
   router.get('/:study/responses/consent_videos', [Consent, 'index']).use(access({ data: 'code' }))
   router.get('/:study/exports/:name', [Downloads, 'export']).use(access({ data: 'read' }))
+  // Which videos go in depends on the user's permissions, which `requestArchive` checks.
+  router.post('/:study/archives', [Archives, 'store']).use(reader)
   router
     .delete('/:study/previews', [Sessions, 'destroyPreviews'])
     .use(access({ study: 'delete_preview_data' }))
@@ -125,6 +132,9 @@ function administration(): void {
   router.get('/users/:user', [Admin, 'user']).use(access({ site: 'manage_users' }))
   router.post('/users/:user', [Admin, 'updateUser']).use(access({ site: 'manage_users' }))
   router.get('/outbox', [Admin, 'outbox']).use(access({ site: 'read_outbox' }))
+  router.get('/jobs', [Jobs, 'index']).use(access({ site: 'manage_jobs' }))
+  router.post('/jobs/:job/retry', [Jobs, 'retry']).use(access({ site: 'manage_jobs' }))
+  router.delete('/jobs/:job', [Jobs, 'destroy']).use(access({ site: 'manage_jobs' }))
 }
 
 router
@@ -132,6 +142,8 @@ router
     accounts()
     families()
     router.on('/exp').redirectToPath('/exp/studies/').use(anyone)
+    // The link's signature says who may use it.
+    router.get('/archives/:name', [Archives, 'show']).use(anyone)
     router.group(labs).prefix('/exp/labs')
     router.group(studies).prefix('/exp/studies')
     router.group(sessions).prefix('/exp/sessions/:session')

@@ -78,6 +78,7 @@ test.group('Access rules', () => {
           '/registration',
           '/password-reset',
           '/studies',
+          '/archives',
         ],
         ...[
           '/admin/api/v1/openapi.json',

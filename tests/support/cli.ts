@@ -1,23 +1,25 @@
-import { execFile, spawn } from 'node:child_process'
-import { once } from 'node:events'
+import { execFile } from 'node:child_process'
 import { packagePath } from '#start/paths'
-import { eventually } from '#tests/support/scratch'
+import { databaseFor } from '#tests/servers/postgres'
+import { launch } from '#tests/servers/processes'
 
 const BIN = packagePath('bin/studyhall.js')
 
-function environment(more) {
-  const { PORT, DATA_DIR, ...rest } = process.env
-  return { ...rest, ...more }
+/** When the tests run on PostgreSQL, each data folder has a database of its own there. */
+async function environment(args, more) {
+  const { PORT, DATA_DIR, DATABASE_URL, ...rest } = process.env
+  const data = DATABASE_URL && args.includes('--data') && args[args.indexOf('--data') + 1]
+  return { ...rest, ...(data && !more.DATABASE_URL && { DATABASE_URL: await databaseFor(data) }), ...more }
 }
 
-export function studyhall(args, env = {}) {
+export async function studyhall(args, env = {}) {
+  const options = {
+    env: await environment(args, env),
+    cwd: process.env.TEST_SCRATCH,
+    maxBuffer: 2 ** 28,
+    encoding: 'buffer',
+  }
   return new Promise((resolve) => {
-    const options = {
-      env: environment(env),
-      cwd: process.env.TEST_SCRATCH,
-      maxBuffer: 2 ** 28,
-      encoding: 'buffer',
-    }
     execFile(process.execPath, [BIN, ...args], options, (error, bytes, stderr) =>
       resolve({ code: error?.code ?? 0, bytes, stdout: String(bytes), stderr: String(stderr) })
     )
@@ -26,32 +28,19 @@ export function studyhall(args, env = {}) {
 
 /** A portal in a process of its own, for tests that kill it or give it other settings. */
 export async function serve(data, { port = 0, args = [], env = {} } = {}) {
-  const child = spawn(
-    process.execPath,
-    [BIN, 'serve', '--port', String(port), '--data', data, ...args],
-    { env: environment(env) }
-  )
-  const ended = once(child, 'exit')
-  const server = {
-    output: '',
-    async stop(signal = 'SIGTERM') {
-      child.kill(signal)
-      const [code] = await ended
-      return code
-    },
-    [Symbol.asyncDispose]: () => server.stop('SIGKILL'),
-  }
-  for (const stream of [child.stdout, child.stderr])
-    stream.on('data', (chunk) => (server.output += chunk))
-  const [, url] = await eventually(() => {
-    if (child.exitCode !== null) throw new Error(`The server ended: ${server.output}`)
-    return /running at (\S+)/.exec(server.output)
-  }, 60)
+  const call = ['serve', '--port', String(port), '--data', data, ...args]
+  const server = await launch(process.execPath, [BIN, ...call], /running at (\S+)/, { env: await environment(call, env) })
+  const [, url] = server.greeting
   return Object.assign(server, {
     url,
     port: new URL(url).port,
     playUrl: url.replace('localhost', '127.0.0.1'),
   })
+}
+
+export async function worker(data, env) {
+  const call = ['worker', '--data', data]
+  return launch(process.execPath, [BIN, ...call], /is running/, { env: await environment(call, env) })
 }
 
 /** The token of a new superuser. */

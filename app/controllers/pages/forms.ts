@@ -42,3 +42,8 @@ export async function namedResearcher({ request }: HttpContext): Promise<User> {
   const { email } = await request.validateUsing(emailValidator)
   return findResearcher(email)
 }
+
+export function saved(before: Study, after: Study): string {
+  if (before.revisionId === after.revisionId || !after.amendmentState) return 'Saved.'
+  return 'Saved as an amendment. Participants get the approved revision until the amendment is approved and deployed.'
+}

@@ -6,9 +6,8 @@ import { readableStudies, studyFilter } from '#app/studies/queries'
 import { checkRevision, protocolText } from '#app/studies/protocol'
 import { cloneStudy, createStudy, updateStudy } from '#app/studies/save'
 import { stepsOf } from '#app/workflow/steps'
-import { done, studyPath } from '#controllers/pages/forms'
+import { done, saved, studyPath } from '#controllers/pages/forms'
 import Build from '#models/build'
-import type Study from '#models/study'
 import StudyLog from '#models/study_log'
 import { studyInput } from '#validators/study'
 
@@ -88,9 +87,4 @@ export default class StudiesController {
     const study = await cloneStudy(ctx.study, ctx.request.input('lab'), ctx.user)
     done(ctx, studyPath(study), 'This is the copy. It is a draft, and you are its admin.')
   }
-}
-
-function saved(before: Study, after: Study): string {
-  if (before.revisionId === after.revisionId || !after.amendmentState) return 'Saved.'
-  return 'Saved as an amendment. Participants get the approved revision until the amendment is approved and deployed.'
 }

@@ -1,11 +1,10 @@
 import type { HttpContext } from '@adonisjs/core/http'
-import { contentType } from 'mime-types'
-import { extname } from 'node:path'
 import { found, notFound } from '#app/exceptions/refusal'
 import { SHARED_ORIGIN, playerUrl, portalUrl, readHost, studyFolder } from '#app/site/addresses'
 import { byUuid } from '#app/site/lists'
 import { Recent } from '#app/site/recent'
 import type { Manifest } from '#app/storage/blobs'
+import { headersOf } from '#app/storage/file_headers'
 import { sendParts } from '#app/storage/send_ranges'
 import { studyStore } from '#app/storage/store'
 import Publication from '#models/publication'
@@ -52,13 +51,9 @@ export default class PublishedController {
     if (!Object.hasOwn(files, path)) throw notFound()
 
     const tag = `"${files[path].sha256}"`
-    response
-      .header('etag', tag)
-      .header('content-type', contentType(extname(path)) || 'application/octet-stream')
-    response.header(
-      'cache-control',
-      path === 'index.html' ? 'no-cache' : 'private, max-age=31536000, immutable'
-    )
+    const { contentType, cacheControl } = headersOf(path)
+    response.header('etag', tag).header('content-type', contentType)
+    response.header('cache-control', cacheControl)
     response.header('content-security-policy', "frame-ancestors 'self'")
     if (request.header('if-none-match') === tag) return response.notModified()
     sendParts(ctx, studyStore, [{ key: `${folder}/${path}`, size: files[path].size }])

@@ -1,0 +1,69 @@
+import { watchableRecordings } from '#app/consent/visibility'
+import { partsOf } from '#app/sessions/recordings'
+import { sha256 } from '#app/site/secrets'
+import type { Part } from '#app/storage/send_ranges'
+import Recording from '#models/recording'
+import Session, { type Mode } from '#models/session'
+import type Study from '#models/study'
+import type User from '#models/user'
+
+export const ARCHIVE_KINDS = ['consent', 'all'] as const
+export type ArchiveKind = (typeof ARCHIVE_KINDS)[number]
+
+const ROWS_AT_ONCE = 200
+const LONGEST_NAME = 230
+
+/** A file of an archive. It is kept small, as a study may have tens of thousands. */
+export interface Clip {
+  id: number
+  name: string
+  /** How much of an unfinished recording had arrived when it was listed. */
+  parts?: number
+}
+
+/** What the user may watch now, in a fixed order. */
+export async function listClips(
+  user: User,
+  study: Study,
+  mode: Mode,
+  kind: ArchiveKind
+): Promise<Clip[]> {
+  const watchable = await watchableRecordings(user, study, mode)
+  const clips: Clip[] = []
+  for (let after = 0; ; ) {
+    const query = watchable().where('id', '>', after).orderBy('id').limit(ROWS_AT_ONCE)
+    const page = await (kind === 'consent' ? query.where('consent', true) : query)
+    for (const recording of page) {
+      const stored = recording.finished ? undefined : await storedParts(recording)
+      if (stored?.length === 0) continue
+      clips.push({ id: recording.id, name: nameOf(recording, stored?.length), parts: stored?.length })
+    }
+    if (page.length < ROWS_AT_ONCE) return clips
+    after = page.at(-1)!.id
+  }
+}
+
+export async function partsOfClip({ id, parts }: Clip): Promise<{ parts: Part[]; date: string }> {
+  const recording = await Recording.findOrFail(id)
+  const stored = await storedParts(recording)
+  return { parts: stored.slice(0, parts), date: recording.createdAt }
+}
+
+export function archiveName(study: Study, clips: Clip[], kind: ArchiveKind): string {
+  const names = clips.map(({ name }) => name).sort()
+  return `${study.uuid}_${sha256(names.join('\n'))}_${kind}.zip`
+}
+
+async function storedParts(recording: Recording): Promise<Part[]> {
+  return partsOf(await Session.findOrFail(recording.sessionId), recording)
+}
+
+/**
+ * A player chooses part of the name, so it is made safe to unpack. An unfinished recording's name
+ * changes as it grows, and with it the archive's.
+ */
+function nameOf({ fileName }: Recording, unfinishedAt?: number): string {
+  const safe = fileName.replace(/[^\w.-]/g, '-')
+  const name = safe.length > LONGEST_NAME ? `${safe.slice(0, 120)}-${safe.slice(-100)}` : safe
+  return unfinishedAt ? name.replace(/\.\w+$/, `_unfinished-${unfinishedAt}$&`) : name
+}

@@ -1,0 +1,21 @@
+import type { ChoreName } from '#app/housekeeping/chores'
+import { withApp } from '#start/boot'
+import { type Command, useDataFolder } from './command.js'
+
+/** The command that runs one of the nightly chores now. */
+export function cleanup(name: ChoreName): Command {
+  return {
+    args: [],
+    options: { data: { type: 'string' } },
+    run(_, flags) {
+      useDataFolder(flags)
+      return withApp(async () => {
+        const { CHORES } = await import('#app/housekeeping/chores')
+        const removed = await CHORES[name].run()
+        for (const item of removed) console.log(`Removed ${item}`)
+        if (!removed.length) console.log('Nothing to remove')
+        return 0
+      })
+    },
+  }
+}
