@@ -100,14 +100,15 @@ export async function main([name, ...rest]: string[]): Promise<number> {
       throw new UsageError(`"${positionals.at(-1)}" is one argument too many.`)
     return await command.run(positionals, values as Flags)
   } catch (error) {
-    const { message, code } = error as NodeJS.ErrnoException
+    // Adonis names the settings that it refuses in `help`.
+    const { message, code, help } = error as NodeJS.ErrnoException & { help?: string }
     const wrongCall = error instanceof UsageError || String(code).startsWith('ERR_PARSE_ARGS')
     console.error(
       process.env.LOG_LEVEL === 'debug'
         ? error
         : wrongCall
           ? `${message}\n\nUsage:\n${describe(chosen)}`
-          : message
+          : [message, help].filter(Boolean).join('\n')
     )
     return wrongCall ? 2 : 1
   }

@@ -11,7 +11,7 @@ export function openQueue(url: URL, lane: Lane): Bull.Queue<Turn> {
   return new Bull<Turn>(`studyhall-${lane}`, url.href, {
     redis: {
       retryStrategy: () => 500,
-      commandTimeout: 15_000,
+      keepAlive: 10_000,
       ...(url.protocol === 'rediss:' && { tls: {} }),
     },
     settings: { lockDuration: 10_000, stalledInterval: 5000, retryProcessDelay: 1000 },
@@ -50,11 +50,11 @@ export class BullQueue {
   }
 
   async stop(): Promise<void> {
-    const watched = this.#watch.stop()
+    // An offer that is on its way to a Redis that is down may never end, and is made again anyway.
+    void this.#watch.stop()
     for (const [, queue] of this.#queues) queue.pause(true, true).catch(this.#complain)
     await this.runner.stop()
     for (const [, queue] of this.#queues) dropQueue(queue)
-    await watched
   }
 
   async #offerDueJobs(): Promise<void> {

@@ -1,5 +1,7 @@
 import { test } from '@japa/runner'
 import { passwordToken } from '#app/accounts/passwords'
+import Build from '#models/build'
+import Job from '#models/job'
 import { packagePath } from '#start/paths'
 import { faultsOf, openPage, press, signIn } from '#tests/support/browser'
 import { PASSWORD, family, researcher, superuser } from '#tests/support/people'
@@ -81,6 +83,9 @@ test.group('Every page passes axe, wide and light, narrow and dark', (group) => 
     using broken = hinderBuilds(new Error('The disk is full'))
     const failed = await study.build('preview')
     broken.release()
+    await Build.query()
+      .where('uuid', failed.id)
+      .update({ image_log: 'Step 1/6 : FROM node:24\n', build_log: 'Running npm run build\n' })
     const parent = await family()
     const [session, waiting] = [
       await study.visit(parent, await parent.addChild('Test child')),
@@ -100,13 +105,13 @@ test.group('Every page passes axe, wide and light, narrow and dark', (group) => 
       'new-study': '/exp/studies/create/',
       'overview': base,
       ...Object.fromEntries(
-        ['edit', 'design', 'review', 'team', 'preview-detail', 'responses'].map((name) => [
+        ['edit', 'design', 'build', 'review', 'team', 'preview-detail', 'responses'].map((name) => [
           name,
           `${base}${name}/`,
         ])
       ),
       'no-sessions': `${base}responses/?mode=preview`,
-      'build': `${base}builds/${failed.id}/`,
+      'failed-build': `${base}builds/${failed.id}/`,
       'pause': `${base}transitions/study/pause/`,
       'submit': `${base}transitions/amendment/submit/`,
       'downloads': `${base}responses/all/`,
@@ -118,12 +123,22 @@ test.group('Every page passes axe, wide and light, narrow and dark', (group) => 
       'edit-lab': `/exp/labs/${lab}/edit/`,
       'lab-members': `/exp/labs/${lab}/members/`,
     })
+    using _held = hinderBuilds()
+    const running = await owner.must('POST', `${study.path}/builds`, { kind: 'preview' })
+    faults.push(...(await visitAll(page, { 'running-build': `${base}builds/${running.id}/` })))
+    await press(page, 'Cancel the build')
+    await page.getByText('Cancelled by').waitFor()
     context.assert.deepEqual(faults, [])
   })
 
   test("admins' pages", async (context) => {
     const page = await openPage(context)
     await signIn(page, portal.url, superuser.email, PASSWORD)
+    const job = await Job.create({
+      ...{ name: 'chore', payload: { name: 'cleanup_docker_images' }, attempts: 5, dueAt: null },
+      error: 'No engine answers at the usual socket.',
+    })
+    context.cleanup(() => job.delete())
     const faults = await visitAll(page, {
       'review-queue': '/admin/',
       'approve': `${study.page}transitions/amendment/approve/`,
@@ -131,6 +146,7 @@ test.group('Every page passes axe, wide and light, narrow and dark', (group) => 
       'admin-labs': '/admin/labs/',
       'accounts': '/admin/users/?q=super',
       'admin-account': `/admin/users/${study.owner.user.uuid}/`,
+      'jobs': '/admin/jobs/',
       'outbox': '/admin/outbox/?q=plate',
     })
     context.assert.deepEqual(faults, [])

@@ -1,5 +1,5 @@
-import { execFileSync, spawn } from 'node:child_process'
-import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs'
+import { execFileSync, spawn, spawnSync } from 'node:child_process'
+import { chmodSync, cpSync, mkdirSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import Docker from 'dockerode'
 import { TOOLS, launch, shared } from '#tests/servers/processes'
@@ -14,6 +14,8 @@ const MANAGERS = { npm: 'bin/npm-cli.js', yarn: 'bin/yarn.js', pnpm: 'bin/pnpm.c
 export const dockerEngine = shared(async () => {
   const folder = folderWith({ 'daemon.json': {} })
   const socketPath = join(folder, 'docker.sock')
+  // The daemon leaves this mounted, which would keep its folder from being deleted.
+  process.prependListener('exit', () => spawnSync('umount', [join(folder, 'exec/netns/default')]))
   await launch(
     'dockerd',
     [
@@ -35,7 +37,7 @@ export const dockerEngine = shared(async () => {
 /** No image can be pulled, so the base is made of this machine's Node, shell and libraries. */
 function baseFiles() {
   const root = folderWith({ 'etc/passwd': 'root:x:0:0::/root:/bin/sh\nnode:x:1000:1000::/work/home:/bin/sh\n' })
-  const copy = (from, to = from) => cpSync(from, join(root, to), { recursive: true, dereference: true })
+  const copy = (from, to = from) => cpSync(realpathSync(from), join(root, to), { recursive: true })
   const programs = PROGRAMS.split(' ').map((name) => [`/bin/${name}`, `/bin/${name}`])
   for (const [from, to] of [...programs, [process.execPath, '/bin/node'], ['/bin/env', '/usr/bin/env']]) {
     copy(from, to)
@@ -46,7 +48,8 @@ function baseFiles() {
     symlinkSync(`/opt/${name}/${script}`, join(root, 'bin', name))
   }
   mkdirSync(join(root, 'tmp'))
+  chmodSync(join(root, 'tmp'), 0o1777)
   writeFileSync(join(root, 'etc/group'), 'root:x:0:\nnode:x:1000:\n')
-  execFileSync('chmod', ['755', root])
+  chmodSync(root, 0o755)
   return root
 }

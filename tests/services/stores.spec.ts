@@ -19,16 +19,16 @@ for (const kind of ['gs', 's3']) {
     test('gives back the same bytes, whole, by range and from a copy', async ({ assert }) => {
       const bytes = randomBytes(20 * 2 ** 20)
       await store.putStream('a/large', Readable.from([bytes.subarray(0, 999), bytes.subarray(999)]))
-      await store.put('a/é +&%#?.txt', '0123456789')
+      await store.put('a/plain', '0123456789')
       await store.put('a/empty', '')
-      await store.copy('a/é +&%#?.txt', 'b/ü +%.css', headersOf('x.css'))
+      await store.copy('a/plain', 'b/ü +&%#?.css', headersOf('x.css'))
 
       assert.isTrue(bytes.equals(await store.getBytes('a/large')))
       assert.isTrue(bytes.equals(await buffer(await store.getRange('a/large', 0, bytes.length - 1))))
-      assert.equal(await text(await store.getRange('b/ü +%.css', 2, 4)), '234')
-      assert.equal(await text(await store.getRange('b/ü +%.css', 0, 0)), '0')
+      assert.equal(await text(await store.getRange('b/ü +&%#?.css', 2, 4)), '234')
+      assert.equal(await text(await store.getRange('b/ü +&%#?.css', 0, 0)), '0')
       assert.lengthOf(await store.getBytes('a/empty'), 0)
-      assert.containSubset(await bucket.describe('b/ü +%.css'), {
+      assert.containSubset(await bucket.describe('b/ü +&%#?.css'), {
         contentType: 'text/css; charset=utf-8',
         cacheControl: 'private, max-age=31536000, immutable',
       })
