@@ -32,7 +32,12 @@ const { createStudy } = await import('#app/studies/save')
 const { default: Archive } = await import('#models/archive')
 const { default: Session } = await import('#models/session')
 
-const user = await createAccount({ email: 'bench@example.org', name: 'Bench', password: randomUUID(), isResearcher: true })
+const user = await createAccount({
+  email: 'bench@example.org',
+  name: 'Bench',
+  password: randomUUID(),
+  isResearcher: true,
+})
 const lab = await createLab({ name: 'Bench' }, user)
 
 async function filmedStudy({ clips, chunks, bytes }) {
@@ -44,8 +49,13 @@ async function filmedStudy({ clips, chunks, bytes }) {
   })
   const content = randomBytes(bytes)
   async function film(clip) {
-    const recording = await openRecording(session, `1_${clip}`, { frame: 'trial', consent: false, type: 'video/webm' })
-    for (let number = 0; number < chunks; number++) await storeChunk(session, recording, number, content)
+    const recording = await openRecording(session, `1_${clip}`, {
+      frame: 'trial',
+      consent: false,
+      type: 'video/webm',
+    })
+    for (let number = 0; number < chunks; number++)
+      await storeChunk(session, recording, number, content)
     await recording.merge({ finished: true }).save()
   }
   await Readable.from(Array(clips).keys()).forEach(film, { concurrency: 8 })
@@ -76,7 +86,10 @@ try {
     const study = await filmedStudy(CASES[name])
     await using running = await worker(process.env.DATA_DIR, {})
     const proc = `/proc/${running.child.pid}`
-    const megabytes = (field) => Math.round(new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`${proc}/status`, 'utf8'))[1] / 1024)
+    const megabytes = (field) =>
+      Math.round(
+        new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`${proc}/status`, 'utf8'))[1] / 1024
+      )
     await setTimeout(3000)
     // This resets the kernel's record of the peak.
     writeFileSync(`${proc}/clear_refs`, '5')
@@ -84,13 +97,21 @@ try {
 
     await requestArchive(study, 'live', 'all', user)
     let archive
-    while (!(archive = await Archive.query().where('study_id', study.id).whereNotNull('size').first())) {
-      if (/failed/.test(running.output) || running.child.exitCode !== null) throw new Error(running.output)
+    while (
+      !(archive = await Archive.query().where('study_id', study.id).whereNotNull('size').first())
+    ) {
+      if (/failed/.test(running.output) || running.child.exitCode !== null)
+        throw new Error(running.output)
       await setTimeout(500)
     }
-    const [extra, seconds] = [megabytes('VmHWM') - before, Math.round((Date.now() - started) / 1000)]
+    const [extra, seconds] = [
+      megabytes('VmHWM') - before,
+      Math.round((Date.now() - started) / 1000),
+    ]
     const { files, bytes } = await measureZip(archive)
-    console.log(`${kind}: ${files} files, ${(bytes / MB).toFixed()} MB, in ${seconds} s. The worker grew by ${extra} MB from ${before} MB`)
+    console.log(
+      `${kind}: ${files} files, ${(bytes / MB).toFixed()} MB, in ${seconds} s. The worker grew by ${extra} MB from ${before} MB`
+    )
   }
 } finally {
   await app.terminate()

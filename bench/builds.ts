@@ -20,7 +20,9 @@ try {
   while (cached.length < CACHED_RUNS) cached.push((await secondsToDeploy(site)).seconds)
   const median = cached.sort((a, b) => a - b)[(CACHED_RUNS - 1) / 2]
   console.log(`Cold build and deploy of ${cold.files} files: ${cold.seconds} s`)
-  console.log(`Deploy on the cached player: median ${median} s, slowest ${cached.at(-1)} s, of ${CACHED_RUNS}`)
+  console.log(
+    `Deploy on the cached player: median ${median} s, slowest ${cached.at(-1)} s, of ${CACHED_RUNS}`
+  )
   console.log(`Cold / median: ${(cold.seconds / median).toFixed(1)}`)
 } finally {
   await stopServers()

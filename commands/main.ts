@@ -57,8 +57,16 @@ const COMMANDS = new Map([
     'Print a new API token',
     () => import('./token_create.js')
   ),
-  entry('worker [--data DIR]', 'Run jobs: builds, mail, video archives and housekeeping', () => import('./worker.js')),
-  entry('doctor [--data DIR]', 'Test each part that the settings name, and say what to fix', () => import('./doctor.js')),
+  entry(
+    'worker [--data DIR]',
+    'Run jobs: builds, mail, video archives and housekeeping',
+    () => import('./worker.js')
+  ),
+  entry(
+    'doctor [--data DIR]',
+    'Test each part that the settings name, and say what to fix',
+    () => import('./doctor.js')
+  ),
   chore('cleanup_builds', "Delete players' build folders that are over a day old"),
   chore('cleanup_docker_images', "Delete the site's unused Docker images and containers"),
   chore('cleanup_checkouts', "Delete players' checkouts that are over a day old"),

@@ -12,12 +12,13 @@ export async function build() {
     await Promise.all([buildServer(out), buildPlayer(out), buildPortalAssets(out)])
     await writeFile(join(out, 'fingerprint'), stamp)
     if (isBuilt()) return
-    await rm(join(ROOT, 'build'), { recursive: true, force: true })
+    // Deleting it in place could take files from a build that another command has just put there.
+    await rename(join(ROOT, 'build'), `${out}-old`).catch(() => {})
     await rename(out, join(ROOT, 'build')).catch((error) => {
       if (!isBuilt()) throw error
     })
   } finally {
-    await rm(out, { recursive: true, force: true })
+    for (const folder of [out, `${out}-old`]) await rm(folder, { recursive: true, force: true })
   }
 }
 

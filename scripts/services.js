@@ -28,7 +28,8 @@ export function installServices() {
   need('redis-server', 'redis-server')
   need('git', 'git')
   need('openssl', 'openssl')
-  const hasPostgres = () => spawnSync('sh', ['-c', 'ls /usr/lib/postgresql/*/bin/initdb']).status === 0
+  const hasPostgres = () =>
+    spawnSync('sh', ['-c', 'ls /usr/lib/postgresql/*/bin/initdb']).status === 0
   if (!hasPostgres() && !aptInstall('postgresql')) {
     console.error("The tests need Debian's postgresql package. Install it, and run them again.")
     process.exit(1)
@@ -41,8 +42,16 @@ export function installServices() {
   rmSync(folder, { recursive: true, force: true })
   mkdirSync(folder, { recursive: true })
   writeFileSync(join(folder, 'package.json'), TOOLS)
-  const flags = ['--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error', '--prefer-offline']
-  const { status } = spawnSync('npm', ['install', '--prefix', folder, ...flags], { stdio: ['ignore', 2, 2] })
+  const flags = [
+    '--ignore-scripts',
+    '--no-audit',
+    '--no-fund',
+    '--loglevel=error',
+    '--prefer-offline',
+  ]
+  const { status } = spawnSync('npm', ['install', '--prefix', folder, ...flags], {
+    stdio: ['ignore', 2, 2],
+  })
   if (status !== 0) process.exit(1)
   writeFileSync(stamp, TOOLS)
 }

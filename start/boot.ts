@@ -9,7 +9,10 @@ const APP_ROOT = new URL('../', import.meta.url)
 const CLOSE_GRACE_MS = 3000
 
 /** Boots the application and migrates its database. A process can do so once. */
-export async function bootApp(environment: 'web' | 'console', options = { migrate: true }): Promise<ApplicationService> {
+export async function bootApp(
+  environment: 'web' | 'console',
+  options = { migrate: true }
+): Promise<ApplicationService> {
   process.env.NODE_ENV ??= 'development'
   const importer = (file: string): Promise<unknown> =>
     import(file.startsWith('.') ? new URL(file, APP_ROOT).href : file)

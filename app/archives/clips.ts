@@ -30,13 +30,17 @@ export async function listClips(
 ): Promise<Clip[]> {
   const watchable = await watchableRecordings(user, study, mode)
   const clips: Clip[] = []
-  for (let after = 0; ; ) {
+  for (let after = 0; ;) {
     const query = watchable().where('id', '>', after).orderBy('id').limit(ROWS_AT_ONCE)
     const page = await (kind === 'consent' ? query.where('consent', true) : query)
     for (const recording of page) {
       const stored = recording.finished ? undefined : await storedParts(recording)
       if (stored?.length === 0) continue
-      clips.push({ id: recording.id, name: nameOf(recording, stored?.length), parts: stored?.length })
+      clips.push({
+        id: recording.id,
+        name: nameOf(recording, stored?.length),
+        parts: stored?.length,
+      })
     }
     if (page.length < ROWS_AT_ONCE) return clips
     after = page.at(-1)!.id

@@ -40,7 +40,11 @@ export async function requestArchive(
   if (kind === 'all' || !held.has(dataPermission('code', mode)))
     await authorize(actor, dataPermission('read', mode), study)
   const watchable = await watchableRecordings(actor, study, mode)
-  if (!(await watchable().where(kind === 'consent' ? { consent: true } : {}).first()))
+  if (
+    !(await watchable()
+      .where(kind === 'consent' ? { consent: true } : {})
+      .first())
+  )
     throw conflict(NOTHING)
 
   await db.transaction(async (trx) => {

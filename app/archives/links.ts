@@ -36,7 +36,9 @@ export async function mayDownload(user: User, archive: Archive): Promise<boolean
   const barred = await db
     .from('archived_recordings')
     .where('archive_id', archive.id)
-    .where((any) => any.whereNull('recording_id').orWhereNotIn('recording_id', watchable().select('id')))
+    .where((any) =>
+      any.whereNull('recording_id').orWhereNotIn('recording_id', watchable().select('id'))
+    )
     .first()
   return !barred
 }

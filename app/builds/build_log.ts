@@ -55,7 +55,9 @@ export class BuildLog {
     const row = Build.query().where('id', this.#id).whereNull('finished_at')
     const changed = this.#changed
     this.#changed = false
-    const [open] = await (changed ? row.update({ status: 'running', ...this.#texts }) : row.select('id'))
+    const [open] = await (changed
+      ? row.update({ status: 'running', ...this.#texts })
+      : row.select('id'))
     if (!open) this.#ending.abort(new Error('The build was cancelled.'))
   }
 }

@@ -32,7 +32,10 @@ export async function watchableRecordings(
   mode: Mode
 ): Promise<() => ModelQueryBuilderContract<typeof Recording>> {
   const held = await permissionsOf(user, study)
-  const [reads, codes] = [held.has(dataPermission('read', mode)), held.has(dataPermission('code', mode))]
+  const [reads, codes] = [
+    held.has(dataPermission('read', mode)),
+    held.has(dataPermission('code', mode)),
+  ]
   const none = (): SessionQuery => Session.query().whereRaw('1 = 0')
   const readable = (): SessionQuery => (reads ? visibleSessions(study, mode) : none())
   const reviewable = (): SessionQuery =>

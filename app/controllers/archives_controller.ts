@@ -24,7 +24,9 @@ export default class ArchivesController {
   async show(ctx: HttpContext): Promise<void> {
     const { params, request, response } = ctx
     const { name, key, size } = await archiveOfLink(params.name, queryText(request, 'signature'))
-    response.header('content-type', 'application/zip').header('content-disposition', attachment(name))
+    response
+      .header('content-type', 'application/zip')
+      .header('content-disposition', attachment(name))
     sendParts(ctx, studyStore, [{ key, size: size! }])
   }
 }

@@ -1,18 +1,20 @@
 import { STATUS_CODES } from 'node:http'
 import { ExceptionHandler, type HttpContext } from '@adonisjs/core/http'
 import { errors as vineErrors } from '@vinejs/vine'
-import { Refusal, forbidden, invalid, notFound, tooLarge } from '#app/exceptions/refusal'
+import { Refusal, conflict, forbidden, invalid, notFound, tooLarge } from '#app/exceptions/refusal'
 import { describeLimit } from '#protocol/limits'
 import { settings } from '#start/settings'
 
 const FIXABLE_IN_A_FORM = [409, 413, 422, 429]
+/** PostgreSQL's codes for a duplicate and a deadlock: two requests raced, and this one lost. */
+const LOST_RACE = ['23505', '40P01']
 const NEVER_KEPT = ['_csrf', 'password', 'current_password']
 
 /** Answers programs with `{errors}`, forms with their input and errors, and the rest with a page. */
 export default class Handler extends ExceptionHandler {
   override async handle(error: unknown, ctx: HttpContext): Promise<void> {
     const { request, response } = ctx
-    const { status, complaints } = asRefusal(error)
+    const { status, complaints } = asRefusal(error, request.url().startsWith('/play/'))
     response.header('cache-control', 'no-store').removeHeader('content-disposition')
 
     if (wantsJson(ctx)) return response.status(status).json({ errors: complaints })
@@ -34,7 +36,7 @@ export default class Handler extends ExceptionHandler {
   }
 
   override async report(error: unknown, { logger, request }: HttpContext): Promise<void> {
-    if (asRefusal(error).status < 500) return
+    if (asRefusal(error, true).status < 500) return
     logger.error({ err: error, route: request.ctx?.route?.pattern }, 'A request failed')
   }
 }
@@ -45,7 +47,8 @@ function wantsJson({ request }: HttpContext): boolean {
   )
 }
 
-function asRefusal(error: unknown): Refusal {
+/** A player repeats a request only after a 5xx, so it is never told of a lost race. */
+function asRefusal(error: unknown, playing: boolean): Refusal {
   if (error instanceof Refusal) return error
   if (error instanceof vineErrors.E_VALIDATION_ERROR) {
     const messages = error.messages as { message: string; field: string }[]
@@ -67,6 +70,8 @@ function asRefusal(error: unknown): Refusal {
       `This is too large. The limit is ${describeLimit(limits, 'requestBytes')} for a form or JSON, and ${describeLimit(limits, 'studyBytes')} for files.`
     )
   }
+  if (LOST_RACE.includes(code!) && !playing)
+    return conflict('Another request changed this at the same moment. Reload, and try again.')
   if (code === 'E_BAD_CSRF_TOKEN') {
     return forbidden('This form has expired. Go back, reload the page and send it again.')
   }

@@ -80,7 +80,8 @@ async function checkOut(pin: PlayerPin, log: BuildLog, signal: AbortSignal): Pro
 
 async function writeSource({ commit }: PlayerPin, folder: string): Promise<void> {
   const files = await PlayerVersion.filesOf(`source:${commit}`)
-  if (!files) throw new Error("This player is not in the store. Choose one on the study's Build page.")
+  if (!files)
+    throw new Error("This player is not in the store. Choose one on the study's Build page.")
   for (const [path, { sha256 }] of Object.entries(files)) {
     await mkdir(dirname(join(folder, path)), { recursive: true })
     await writeFile(join(folder, path), await readBlob(sha256))

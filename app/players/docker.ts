@@ -11,7 +11,10 @@ export const IMAGE_NAME = 'studyhall-player-build'
 export const LABELS = { site: 'studyhall.site', commit: 'studyhall.commit' }
 
 /** Tells this site's images and containers from all others in the engine, a staging site's included. */
-export const SITE = createHmac('sha256', settings.appKey).update('docker').digest('hex').slice(0, 12)
+export const SITE = createHmac('sha256', settings.appKey)
+  .update('docker')
+  .digest('hex')
+  .slice(0, 12)
 export const OURS = `${LABELS.site}=${SITE}`
 
 export async function connect(): Promise<Docker> {

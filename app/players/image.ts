@@ -38,7 +38,8 @@ export async function buildImage(
   for await (const line of createInterface(addAbortSignal(signal, output as Readable))) {
     const { stream, status, progress, error } = JSON.parse(line || '{}') as Progress
     if (!progress) print(stream ?? (error || status ? `${error ?? status}\n` : ''))
-    if (error) throw new Error(`The image could not be built on ${baseImage} (DOCKER_BASE_IMAGE): ${error}`)
+    if (error)
+      throw new Error(`The image could not be built on ${baseImage} (DOCKER_BASE_IMAGE): ${error}`)
   }
   return tag
 }

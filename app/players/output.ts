@@ -61,7 +61,9 @@ export async function unpackOutput(
     const { name, type, linkname, size = 0 } = entry.header
     const path = tidy(name)
     if (!isInside(path) || /[\\\p{Cc}]/u.test(path))
-      throw new Error(`The build's output has a file whose name is refused: ${JSON.stringify(name)}.`)
+      throw new Error(
+        `The build's output has a file whose name is refused: ${JSON.stringify(name)}.`
+      )
     if (type === 'file') {
       const file = join(folder, path)
       add(path, { file, size })
@@ -93,12 +95,14 @@ function followLinks(
   add: (path: string, content: { file: string; size: number }) => void
 ): void {
   const under = (path: string, folder: string): boolean => `${path}/`.startsWith(`${folder}/`)
-  for (let waiting = Infinity; links.size < waiting; ) {
+  for (let waiting = Infinity; links.size < waiting;) {
     waiting = links.size
     for (const [path, target] of links) {
       const file = contents.get(target)
       if (!file && links.keys().some((other) => under(other, target))) continue
-      const found = file ? [[target, file] as const] : [...contents].filter(([one]) => under(one, target))
+      const found = file
+        ? [[target, file] as const]
+        : [...contents].filter(([one]) => under(one, target))
       for (const [one, content] of found) add(path + one.slice(target.length), content)
       if (found.length) links.delete(path)
     }

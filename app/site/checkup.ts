@@ -42,23 +42,65 @@ export function checkUp(): Promise<Finding[]> {
   const bucketFix = (setting: string): string =>
     `Check ${setting}, that the bucket exists, and that the credentials may read, write, list and delete in it.`
   const checks: (Check | false | undefined)[] = [
-    { part: 'Data folder', test: dataFolder, fix: 'Let this user write there, or choose another with --data.' },
-    { part: 'Database', test: schema, fix: database ? 'Check DATABASE_URL, and that PostgreSQL runs and has that database.' : 'Check the data folder.' },
+    {
+      part: 'Data folder',
+      test: dataFolder,
+      fix: 'Let this user write there, or choose another with --data.',
+    },
+    {
+      part: 'Database',
+      test: schema,
+      fix: database
+        ? 'Check DATABASE_URL, and that PostgreSQL runs and has that database.'
+        : 'Check the data folder.',
+    },
     database && { part: 'Key', test: sharedKey, fix: 'Give every process the same APP_KEY.' },
-    redis && { part: 'Redis', test: () => workers(redis), fix: 'Check REDIS_URL, and that Redis runs.' },
-    { part: 'Store', test: () => roundTrip(studyStore), fix: store ? bucketFix('STORE_URL') : 'Check the data folder.' },
-    services.videoStore && { part: 'Video store', test: () => roundTrip(videoStore), fix: bucketFix('STORE_VIDEO_URL') },
-    smtp && { part: 'Mail', test: () => mailServer(smtp), fix: 'Check SMTP_URL. With a password, the server has to offer TLS.' },
-    (Boolean(docker.host) || services.buildBundledInDocker) && { part: 'Docker', test: engine, fix: 'Check DOCKER_HOST.' },
-    Boolean(docker.host) && { part: 'Git', test: () => git(['--version'], AbortSignal.timeout(PATIENCE_MS)), fix: '' },
-    Boolean(process.env.APP_URL) && { part: 'Addresses', test: addresses, fix: 'Start the server, and check APP_URL, PLAY_URL, their DNS records and the certificate.' },
+    redis && {
+      part: 'Redis',
+      test: () => workers(redis),
+      fix: 'Check REDIS_URL, and that Redis runs.',
+    },
+    {
+      part: 'Store',
+      test: () => roundTrip(studyStore),
+      fix: store ? bucketFix('STORE_URL') : 'Check the data folder.',
+    },
+    services.videoStore && {
+      part: 'Video store',
+      test: () => roundTrip(videoStore),
+      fix: bucketFix('STORE_VIDEO_URL'),
+    },
+    smtp && {
+      part: 'Mail',
+      test: () => mailServer(smtp),
+      fix: 'Check SMTP_URL. With a password, the server has to offer TLS.',
+    },
+    (Boolean(docker.host) || services.buildBundledInDocker) && {
+      part: 'Docker',
+      test: engine,
+      fix: 'Check DOCKER_HOST.',
+    },
+    Boolean(docker.host) && {
+      part: 'Git',
+      test: () => git(['--version'], AbortSignal.timeout(PATIENCE_MS)),
+      fix: '',
+    },
+    Boolean(process.env.APP_URL) && {
+      part: 'Addresses',
+      test: addresses,
+      fix: 'Start the server, and check APP_URL, PLAY_URL, their DNS records and the certificate.',
+    },
   ]
   return Promise.all(checks.filter((check) => typeof check === 'object').map(run))
 }
 
 async function run({ part, test, fix }: Check): Promise<Finding> {
   const late = Promise.withResolvers<never>()
-  const timer = setTimeout(late.reject, PATIENCE_MS, new Error(`No answer in ${PATIENCE_MS / 1000} seconds`))
+  const timer = setTimeout(
+    late.reject,
+    PATIENCE_MS,
+    new Error(`No answer in ${PATIENCE_MS / 1000} seconds`)
+  )
   try {
     return { part, ok: true, message: await Promise.race([test(), late.promise]) }
   } catch (error) {
@@ -85,12 +127,15 @@ async function schema(): Promise<string> {
   if (migrations.some(({ status }) => status === 'pending'))
     return `${name}, which the next start will migrate`
   if (await Job.query().whereNull('due_at').first())
-    throw new Advice('It holds jobs that have failed for good. Retry or discard them under Admin → Jobs.')
+    throw new Advice(
+      'It holds jobs that have failed for good. Retry or discard them under Admin → Jobs.'
+    )
   return `${name}, up to date`
 }
 
 async function sharedKey(): Promise<string> {
-  if (!process.env.APP_KEY) throw new Error('APP_KEY is not set, so each data folder has a key of its own.')
+  if (!process.env.APP_KEY)
+    throw new Error('APP_KEY is not set, so each data folder has a key of its own.')
   return 'APP_KEY is set'
 }
 
@@ -99,7 +144,8 @@ async function workers(url: URL): Promise<string> {
   try {
     const failed = new Promise<never>((_, reject) => queue.on('error', reject))
     const { length } = await Promise.race([queue.getWorkers(), failed])
-    if (!length) throw new Advice('It answers, but no worker is connected. Start one with "studyhall worker".')
+    if (!length)
+      throw new Advice('It answers, but no worker is connected. Start one with "studyhall worker".')
     return `${length} ${length === 1 ? 'worker' : 'workers'} connected`
   } finally {
     dropQueue(queue)
@@ -129,11 +175,17 @@ async function engine(): Promise<string> {
     thing.inspect().then(Boolean, () => false)
   const info = await docker.info()
   if (!info.MemoryLimit || !info.PidsLimit)
-    throw new Advice("The engine cannot limit memory and processes. Turn on the kernel's memory and pids cgroups.")
+    throw new Advice(
+      "The engine cannot limit memory and processes. Turn on the kernel's memory and pids cgroups."
+    )
   if (!(await exists(docker.getNetwork(downloadNetwork))))
-    throw new Advice(`There is no network "${downloadNetwork}". Create it, or name another in DOCKER_DOWNLOAD_NETWORK.`)
+    throw new Advice(
+      `There is no network "${downloadNetwork}". Create it, or name another in DOCKER_DOWNLOAD_NETWORK.`
+    )
   if (!(await exists(docker.getImage(baseImage))))
-    throw new Advice(`The base image is not there. Run "docker pull ${baseImage}", or name another in DOCKER_BASE_IMAGE.`)
+    throw new Advice(
+      `The base image is not there. Run "docker pull ${baseImage}", or name another in DOCKER_BASE_IMAGE.`
+    )
   return `Engine ${info.ServerVersion}, with ${baseImage}`
 }
 
@@ -141,7 +193,11 @@ async function addresses(): Promise<string> {
   const { appUrl, playUrl } = settings
   // Only browsers resolve names under localhost.
   const wildcard = !SHARED_ORIGIN && playUrl.hostname !== '127.0.0.1'
-  const origins = [appUrl, playUrl, ...(wildcard ? [new URL(playerUrl(randomUUID(), 'deploy'))] : [])]
+  const origins = [
+    appUrl,
+    playUrl,
+    ...(wildcard ? [new URL(playerUrl(randomUUID(), 'deploy'))] : []),
+  ]
   for (const { origin } of origins) {
     const outcome = await fetch(`${origin}/health`, { redirect: 'manual' }).then(
       ({ ok, status }) => !ok && `the answer was ${status}`,

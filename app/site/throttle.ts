@@ -1,6 +1,7 @@
 import limiter from '@adonisjs/limiter/services/main'
 import { errors } from '@adonisjs/limiter'
 import { tooOften } from '#app/exceptions/refusal'
+import { sha256 } from '#app/site/secrets'
 
 /** Counts attempts under a key, and refuses those past the limit. */
 export class Throttle {
@@ -12,7 +13,7 @@ export class Throttle {
 
   async count(key: string): Promise<void> {
     try {
-      await limiter.use(this.options).consume(`${this.name}:${key}`)
+      await limiter.use(this.options).consume(this.#row(key))
     } catch (error) {
       if (!(error instanceof errors.E_TOO_MANY_REQUESTS)) throw error
       const minutes = Math.ceil(error.response.availableIn / 60)
@@ -23,10 +24,15 @@ export class Throttle {
   }
 
   async uncount(key: string): Promise<void> {
-    await limiter.use(this.options).decrement(`${this.name}:${key}`)
+    await limiter.use(this.options).decrement(this.#row(key))
   }
 
   async forget(key: string): Promise<void> {
-    await limiter.use(this.options).delete(`${this.name}:${key}`)
+    await limiter.use(this.options).delete(this.#row(key))
+  }
+
+  /** A key holds whatever a visitor typed, and may be kept in the database. */
+  #row(key: string): string {
+    return `${this.name}:${sha256(key)}`
   }
 }

@@ -59,7 +59,11 @@ export default class S3Bucket implements Bucket {
 
   async put(key: string, contents: string | Uint8Array): Promise<void> {
     const digest = createHash('md5').update(contents).digest('base64')
-    await this.#client.putObject({ ...this.#at(key), Body: Buffer.from(contents), ContentMD5: digest })
+    await this.#client.putObject({
+      ...this.#at(key),
+      Body: Buffer.from(contents),
+      ContentMD5: digest,
+    })
   }
 
   async putStream(key: string, contents: Readable): Promise<void> {

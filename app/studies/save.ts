@@ -48,7 +48,12 @@ export async function cloneStudy(source: Study, labId: unknown, actor: User): Pr
 }
 
 /** `fields.base_revision` guards against overwriting what someone else saved meanwhile. */
-export async function updateStudy(current: Study, input: StudyInput, actor: User, chosen?: PlayerPin): Promise<Study> {
+export async function updateStudy(
+  current: Study,
+  input: StudyInput,
+  actor: User,
+  chosen?: PlayerPin
+): Promise<Study> {
   const newLab = await labToMoveTo(current, input.fields.lab, actor)
   const draft = await prepareDraft(input)
   const bundled = await bundledPlayer()

@@ -30,7 +30,12 @@ export default class extends BaseSchema {
     })
 
     this.schema.createTable('archived_recordings', (table) => {
-      table.integer('archive_id').notNullable().references('archives.id').onDelete('CASCADE').index()
+      table
+        .integer('archive_id')
+        .notNullable()
+        .references('archives.id')
+        .onDelete('CASCADE')
+        .index()
       // Null once the recording is deleted, which condemns the archive.
       table.integer('recording_id').references('recordings.id').onDelete('SET NULL').index()
     })

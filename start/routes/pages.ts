@@ -101,7 +101,9 @@ function studies(): void {
   router.get('/:study/diagram', [Downloads, 'diagram']).use(reader)
   router.post('/:study/builds', [Builds, 'store']).use(reader)
   router.get('/:study/builds/:build', [Builds, 'show']).use(access({ build: 'read_study' }))
-  router.post('/:study/builds/:build/cancellation', [Builds, 'cancel']).use(access({ build: 'read_study' }))
+  router
+    .post('/:study/builds/:build/cancellation', [Builds, 'cancel'])
+    .use(access({ build: 'read_study' }))
   router.get('/:study/build', [Builds, 'index']).use(reader)
   router.post('/:study/build', [Builds, 'choosePlayer']).use(editor)
   router.get('/:study/preview-detail', [Builds, 'preview']).use(access({ study: 'preview' }))

@@ -26,7 +26,8 @@ async function filmed(study, label, ruling = 'accepted') {
 }
 
 async function linkFor(study, kind, who = study.owner, mode?) {
-  const mails = async () => (await mailTo(who.email)).filter(({ subject }) => /videos/.test(subject))
+  const mails = async () =>
+    (await mailTo(who.email)).filter(({ subject }) => /videos/.test(subject))
   const { length } = await mails()
   await who.must('POST', `${study.path}/archives`, { kind, mode })
   return linkIn((await eventually(async () => (await mails())[length])).text)
@@ -44,20 +45,37 @@ test.group('Video archives', () => {
     await filmed(study, 'rejected', 'rejected')
     await withdraw(await filmed(study, 'withdrawn'))
     await filmed(await studyIn('active', { owner: study.owner }), 'elsewhere')
-    const [reader, coder, designer] = [await study.member('analysis'), await study.member('submission_processor'), await study.member('design')]
+    const [reader, coder, designer] = [
+      await study.member('analysis'),
+      await study.member('submission_processor'),
+      await study.member('design'),
+    ]
     const seen = async (...order) => contents(await linkFor(study, ...order))
 
     const visible = ['accepted consent', 'withdrawn consent']
     assert.sameMembers(await seen('all', reader), [...visible, 'accepted trial'])
     assert.sameMembers(await seen('consent', reader), visible)
-    assert.sameMembers(await seen('consent', coder), [...visible, 'pending consent', 'rejected consent'])
-    for (const [who, kind] of [[coder, 'all'], [designer, 'consent']])
+    assert.sameMembers(await seen('consent', coder), [
+      ...visible,
+      'pending consent',
+      'rejected consent',
+    ])
+    for (const [who, kind] of [
+      [coder, 'all'],
+      [designer, 'consent'],
+    ])
       assert.propertyVal(await who.post(`${study.path}/archives`, { kind }), 'status', 403)
-    assert.propertyVal(await designer.post(`${study.path}/archives`, { kind: 'all', mode: 'preview' }), 'status', 409)
+    assert.propertyVal(
+      await designer.post(`${study.path}/archives`, { kind: 'all', mode: 'preview' }),
+      'status',
+      409
+    )
     assert.containSubset(await study.log(), [{ action: 'videos_requested', user: reader.email }])
   })
 
-  test('the name comes from the files, and an archive that exists is reused', async ({ assert }) => {
+  test('the name comes from the files, and an archive that exists is reused', async ({
+    assert,
+  }) => {
     const study = await studyIn('active')
     const session = await filmed(study, 'first')
     const link = await linkFor(study, 'all')
@@ -72,18 +90,27 @@ test.group('Video archives', () => {
     const again = await linkFor(study, 'all').finally(() => writes.mock.restore())
     assert.deepEqual([writes.mock.calls.length, (await download(again)).bytes], [0, bytes])
 
-    await session.must('PUT', 'recordings/1_1', { frame: 'cut', consent: false, type: 'video/webm' })
+    await session.must('PUT', 'recordings/1_1', {
+      frame: 'cut',
+      consent: false,
+      type: 'video/webm',
+    })
     for (const [number, expected] of ['0', '01'].entries()) {
       await session.must('PUT', `recordings/1_1/chunks/${number}`, Buffer.from(String(number)))
       assert.include(await contents(await linkFor(study, 'all')), expected)
     }
   })
 
-  test('a link lasts 30 minutes, for one archive, while its owner has access', async ({ assert }) => {
+  test('a link lasts 30 minutes, for one archive, while its owner has access', async ({
+    assert,
+  }) => {
     const study = await studyIn('active')
     await filmed(study, 'one')
     const reader = await study.member('analysis')
-    const [all, consent] = [await linkFor(study, 'all', reader), await linkFor(study, 'consent', reader)]
+    const [all, consent] = [
+      await linkFor(study, 'all', reader),
+      await linkFor(study, 'consent', reader),
+    ]
     const status = async (link) => (await download(link)).status
     async function after(minutes) {
       mock.timers.enable({ apis: ['Date'], now: Date.now() + minutes * 60_000 })
@@ -97,7 +124,9 @@ test.group('Video archives', () => {
     assert.equal(await status(all), 403)
   })
 
-  test('an archive is deleted when a video in it is withdrawn, rejected or deleted', async ({ assert }) => {
+  test('an archive is deleted when a video in it is withdrawn, rejected or deleted', async ({
+    assert,
+  }) => {
     const study = await studyIn('active')
     const [first, second] = [await filmed(study, 'first'), await filmed(study, 'second')]
     const consent = await linkFor(study, 'consent')
@@ -106,7 +135,11 @@ test.group('Video archives', () => {
 
     for (const [kind, mode, change] of [
       ['all', 'live', () => withdraw(first)],
-      ['all', 'live', () => study.owner.must('PUT', `sessions/${second.id}/consent`, { ruling: 'rejected' })],
+      [
+        'all',
+        'live',
+        () => study.owner.must('PUT', `sessions/${second.id}/consent`, { ruling: 'rejected' }),
+      ],
       ['consent', 'preview', () => study.owner.must('DELETE', `${study.path}/previews`)],
     ]) {
       const link = await linkFor(study, kind, study.owner, mode)
@@ -118,15 +151,24 @@ test.group('Video archives', () => {
     }
     assert.lengthOf(await contents(consent), 2)
 
-    const old = await (await archiveAt(consent)).merge({ requestedAt: fromNow(-8 * 86_400_000) }).save()
+    const old = await (
+      await archiveAt(consent)
+    )
+      .merge({ requestedAt: fromNow(-8 * 86_400_000) })
+      .save()
     await purgeArchives()
     await gone(old)
   })
 
-  test('a withdrawal or a failed read during the zipping leaves no such archive', async ({ assert }) => {
+  test('a withdrawal or a failed read during the zipping leaves no such archive', async ({
+    assert,
+  }) => {
     const study = await studyIn('active')
     const session = await filmed(study, 'late')
-    for (const mishap of [() => Promise.reject(new Error('The disk is away')), () => withdraw(session)]) {
+    for (const mishap of [
+      () => Promise.reject(new Error('The disk is away')),
+      () => withdraw(session),
+    ]) {
       await session.record('consent', 'again', true)
       const { getBytes } = videoStore
       const reads = mock.method(videoStore, 'getBytes', async (key) => {
@@ -139,6 +181,8 @@ test.group('Video archives', () => {
     }
     const link = await linkFor(study, 'all')
     assert.notInclude(await contents(link), 'late trial')
-    await eventually(async () => (await Archive.query().whereLike('name', `${study.id}%`)).length === 1)
+    await eventually(
+      async () => (await Archive.query().whereLike('name', `${study.id}%`)).length === 1
+    )
   })
 })

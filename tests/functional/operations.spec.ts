@@ -19,17 +19,26 @@ import { hinderBuilds, studyIn } from '#tests/support/studies'
 const listed = async (fits) => (await superuser.must('GET', 'jobs')).data.find(fits)
 
 test.group('Jobs', () => {
-  test('a build waits out an outage; one that gave up is listed, and can be retried', async ({ assert }) => {
+  test('a build waits out an outage; one that gave up is listed, and can be retried', async ({
+    assert,
+  }) => {
     const study = await studyIn('approved')
     using outage = hinderBuilds(new Outage('The store is away'))
     const build = await study.owner.must('POST', `${study.path}/builds`, { kind: 'deploy' })
-    const { id, next_attempt_at: next } = await eventually(() => listed(({ error }) => error === 'The store is away'))
+    const { id, next_attempt_at: next } = await eventually(() =>
+      listed(({ error }) => error === 'The store is away')
+    )
     assert.isString(next)
     assert.propertyVal(await study.read(), 'state', 'deploying')
     assert.propertyVal(await superuser.post(`jobs/${id}/retry`), 'status', 409)
 
-    await Job.query().where({ id }).update({ attempts: JOBS.build.attempts - 1, due_at: fromNow(0) })
-    assert.containSubset(await study.ended(build), { status: 'failed', exception: 'The store is away' })
+    await Job.query()
+      .where({ id })
+      .update({ attempts: JOBS.build.attempts - 1, due_at: fromNow(0) })
+    assert.containSubset(await study.ended(build), {
+      status: 'failed',
+      exception: 'The store is away',
+    })
     await eventually(() => listed((job) => job.id === id && !job.next_attempt_at))
     outage.release()
     assert.propertyVal(await reviewer.post(`jobs/${id}/retry`), 'status', 403)
@@ -38,10 +47,18 @@ test.group('Jobs', () => {
     assert.isUndefined(await listed((job) => job.id === id))
   })
 
-  test('a failed mail is shown without its text, and can be retried or discarded', async ({ assert }) => {
+  test('a failed mail is shown without its text, and can be retried or discarded', async ({
+    assert,
+  }) => {
     const to = newEmail()
     const dead = (subject) =>
-      Job.create({ name: 'mail', payload: { id: `<${subject}-${to}>`, to, subject, text: 'a secret link' }, attempts: 15, dueAt: null, error: '<b>Refused' })
+      Job.create({
+        name: 'mail',
+        payload: { id: `<${subject}-${to}>`, to, subject, text: 'a secret link' },
+        attempts: 15,
+        dueAt: null,
+        error: '<b>Refused',
+      })
     const [retried, discarded] = [await dead('Retried'), await dead('Discarded')]
     const web = await superuser.web()
     const { text } = await web.get('/admin/jobs/')
@@ -49,14 +66,21 @@ test.group('Jobs', () => {
     assert.notInclude(text + (await superuser.get('jobs')).text, 'a secret link')
     await web.post(`/admin/jobs/${retried.id}/retry/`)
     await web.post(`/admin/jobs/${discarded.id}/?_method=DELETE`)
-    assert.deepEqual((await mailTo(to)).map(({ subject }) => subject), ['Retried'])
+    assert.deepEqual(
+      (await mailTo(to)).map(({ subject }) => subject),
+      ['Retried']
+    )
   })
 })
 
 test.group('Housekeeping', () => {
-  test("each chore is queued once a day, at its hour on the site's clock", async ({ assert, cleanup }) => {
+  test("each chore is queued once a day, at its hour on the site's clock", async ({
+    assert,
+    cleanup,
+  }) => {
     const ran = []
-    for (const name of Object.keys(CHORES)) mock.method(CHORES[name], 'run', async () => ran.push(name))
+    for (const name of Object.keys(CHORES))
+      mock.method(CHORES[name], 'run', async () => ran.push(name))
     cleanup(() => (mock.restoreAll(), db.from('schedules').delete()))
     async function at(instant) {
       const workers = await Promise.all([1, 2, 3].map(() => queueDueChores(instant)))
@@ -71,11 +95,19 @@ test.group('Housekeeping', () => {
     assert.deepEqual(await at('2100-03-14T09:59Z'), ['cleanup_archives'])
     assert.sameMembers(await at('2100-03-14T10:00Z'), ['cleanup_builds', 'cleanup_docker_images'])
     await eventually(async () => !(await Job.findBy({ name: 'chore' })))
-    assert.lengthOf(ran.filter((name) => name === 'cleanup_builds'), 3)
+    assert.lengthOf(
+      ran.filter((name) => name === 'cleanup_builds'),
+      3
+    )
   })
 
-  for (const [command, name] of [['cleanup_builds', 'deployments'], ['cleanup_checkouts', 'checkouts']]) {
-    test(`${command} removes only old folders that a build made and none is using`, async ({ assert }) => {
+  for (const [command, name] of [
+    ['cleanup_builds', 'deployments'],
+    ['cleanup_checkouts', 'checkouts'],
+  ]) {
+    test(`${command} removes only old folders that a build made and none is using`, async ({
+      assert,
+    }) => {
       const root = await shelf(name)
       const [old, fresh, busy, linked] = [...'abcd'].map((digit) => digit.repeat(40))
       const ages = { [old]: 25, [`${old}.0123abcd`]: 25, [fresh]: 23, [busy]: 25, notes: 25 }
@@ -89,15 +121,23 @@ test.group('Housekeeping', () => {
       await using _building = await tryLock(playerLock(busy))
       const { code, stdout } = await studyhall([command, '--data', process.env.DATA_DIR])
       assert.deepEqual([code, stdout.match(/^Removed/gm).length], [0, 2])
-      const left = [...Object.keys(ages), linked].filter((folder) => existsSync(join(root, folder, 'inner')))
+      const left = [...Object.keys(ages), linked].filter((folder) =>
+        existsSync(join(root, folder, 'inner'))
+      )
       assert.deepEqual(left, [fresh, busy, 'notes', linked])
     })
   }
 })
 
 test.group('Settings', () => {
-  test('the server refuses one host for portal and studies, and a malformed address', async ({ assert }) => {
-    const refusal = (env) => studyhall(['serve', '--port', '0', '--data', folderWith()], { NODE_ENV: 'production', ...env })
+  test('the server refuses one host for portal and studies, and a malformed address', async ({
+    assert,
+  }) => {
+    const refusal = (env) =>
+      studyhall(['serve', '--port', '0', '--data', folderWith()], {
+        NODE_ENV: 'production',
+        ...env,
+      })
     const [same, malformed] = await Promise.all([
       refusal({ APP_URL: 'https://localhost', PLAY_URL: 'https://LOCALHOST.:8443' }),
       refusal({ SMTP_URL: 'mail://name:secret@localhost' }),
@@ -108,8 +148,12 @@ test.group('Settings', () => {
     assert.notInclude(malformed.stderr, 'secret')
   })
 
-  test('doctor passes a site without services, and finds an engine that is missing', async ({ assert }) => {
-    const { code, stdout } = await studyhall(['doctor', '--data', folderWith()], { APP_KEY: 'k'.repeat(32) })
+  test('doctor passes a site without services, and finds an engine that is missing', async ({
+    assert,
+  }) => {
+    const { code, stdout } = await studyhall(['doctor', '--data', folderWith()], {
+      APP_KEY: 'k'.repeat(32),
+    })
     assert.equal(code, 1)
     assert.deepEqual(stdout.match(/^FAULT +\w+/gm), ['FAULT  Docker'])
     assert.match(stdout, /ok +Database[^]*ok +Store[^]*Install Docker Engine/)

@@ -22,26 +22,42 @@ async function pin(study, player) {
 }
 
 test.group('Players', () => {
-  test('a study stays on the bundled player of an earlier portal until it is amended', async ({ assert }) => {
+  test('a study stays on the bundled player of an earlier portal until it is amended', async ({
+    assert,
+  }) => {
     const earlier = { url: null, commit: sha256('earlier') }
-    await PlayerVersion.keep(`bundled:${earlier.commit}`, { 'index.html': await storeBytes('Earlier') })
+    await PlayerVersion.keep(`bundled:${earlier.commit}`, {
+      'index.html': await storeBytes('Earlier'),
+    })
     const study = await studyIn('created')
     await pin(study, earlier)
     for (const step of ['submit', 'approve']) await study.move(step)
     const { name } = await study.read()
-    assert.containSubset(await study.edit({ name, priority: 3 }), { player: earlier, amendment: null })
-    const page = async ({ revision }) => (await getFromHost(playerUrl(study.id, 'deploy', revision))).text
+    assert.containSubset(await study.edit({ name, priority: 3 }), {
+      player: earlier,
+      amendment: null,
+    })
+    const page = async ({ revision }) =>
+      (await getFromHost(playerUrl(study.id, 'deploy', revision))).text
     assert.equal(await page(await study.build('deploy')), 'Earlier')
     const web = await study.owner.web()
     assert.include((await web.get(`${study.page}build/`)).text, 'newer bundled player')
 
-    assert.containSubset(await study.edit({ purpose: 'New' }), { player: await bundledPlayer(), live_player: earlier })
-    assert.include((await web.get(`${study.page}review/`)).text, `<del>The bundled player, version ${earlier.commit.slice(0, 7)}`)
+    assert.containSubset(await study.edit({ purpose: 'New' }), {
+      player: await bundledPlayer(),
+      live_player: earlier,
+    })
+    assert.include(
+      (await web.get(`${study.page}review/`)).text,
+      `<del>The bundled player, version ${earlier.commit.slice(0, 7)}`
+    )
     for (const step of ['submit', 'approve']) await study.amend(step)
     assert.include(await page(await study.build('deploy')), 'id="player"')
   })
 
-  test('an address that the site does not fetch from is refused, with the cause', async ({ assert }) => {
+  test('an address that the site does not fetch from is refused, with the cause', async ({
+    assert,
+  }) => {
     const study = await studyIn('created')
     for (const [choice, cause] of [
       [{ url: 'http://localhost/player' }, /start with https/],
@@ -62,9 +78,15 @@ test.group('Players', () => {
     const study = await studyIn('created', { protocol: protocolOf({ a: { kind: 'exp-its-own' } }) })
     const player = { url: 'https://localhost/player', commit: 'a'.repeat(40) }
     await pin(study, player)
-    assert.match((await study.build('preview')).exception, /no engine answers.*Install Docker Engine/)
+    assert.match(
+      (await study.build('preview')).exception,
+      /no engine answers.*Install Docker Engine/
+    )
     const web = await study.owner.web()
-    assert.include((await web.get(`${study.page}review/`)).text, `${player.url} at ${player.commit}`)
+    assert.include(
+      (await web.get(`${study.page}review/`)).text,
+      `${player.url} at ${player.commit}`
+    )
     await web.submit(`${study.page}build/`, { url: '', commit: player.commit })
     assert.deepEqual((await study.read()).player, await bundledPlayer())
   })
@@ -73,9 +95,14 @@ test.group('Players', () => {
     const study = await studyIn('approved')
     using hold = hinderBuilds()
     const { id } = await study.owner.must('POST', `${study.path}/builds`, { kind: 'deploy' })
-    await eventually(async () => (await study.owner.must('GET', `builds/${id}`)).log.includes('Publishing'))
+    await eventually(async () =>
+      (await study.owner.must('GET', `builds/${id}`)).log.includes('Publishing')
+    )
     const cancel = async (who) => (await who.post(`builds/${id}/cancellation`)).status
-    assert.deepEqual([await cancel(await study.member('design')), await cancel(reviewer), await cancel(reviewer)], [403, 200, 409])
+    assert.deepEqual(
+      [await cancel(await study.member('design')), await cancel(reviewer), await cancel(reviewer)],
+      [403, 200, 409]
+    )
     assert.containSubset(await study.read(), { state: 'approved', live_revision: null })
 
     const next = await study.owner.must('POST', `${study.path}/builds`, { kind: 'deploy' })
@@ -83,7 +110,10 @@ test.group('Players', () => {
     const { revision } = await study.ended(next)
     assert.propertyVal(await getFromHost(playerUrl(study.id, 'deploy', revision)), 'status', 200)
     const { data } = await study.owner.must('GET', `${study.path}/builds`)
-    assert.deepEqual(data.map(({ status }) => status), ['succeeded', 'failed'])
+    assert.deepEqual(
+      data.map(({ status }) => status),
+      ['succeeded', 'failed']
+    )
   })
 })
 
@@ -101,13 +131,24 @@ test.group("A build's output", () => {
   test('a link inside the folder becomes what it leads to', async ({ assert }) => {
     const folder = folderWith()
     const contents = await unpack(
-      [link('dist/c', 'b'), link('dist/b', 'a/'), { name: 'dist/a/x.js' }, link('dist/a/up', '../index.html'), link('dist/hard', 'dist/a/x.js', 'link')],
+      [
+        link('dist/c', 'b'),
+        link('dist/b', 'a/'),
+        { name: 'dist/a/x.js' },
+        link('dist/a/up', '../index.html'),
+        link('dist/hard', 'dist/a/x.js', 'link'),
+      ],
       folder
     )
     const copies = ['a', 'b', 'c'].flatMap((name) => [`dist/${name}/x.js`, `dist/${name}/up`])
     assert.sameMembers([...contents.keys()], ['dist/index.html', 'dist/hard', ...copies])
     assert.equal(contents.get('dist/c/up').file, `${folder}/dist/index.html`)
-    assert.sameMembers(readdirSync(folder, { recursive: true }), ['dist', 'dist/index.html', 'dist/a', 'dist/a/x.js'])
+    assert.sameMembers(readdirSync(folder, { recursive: true }), [
+      'dist',
+      'dist/index.html',
+      'dist/a',
+      'dist/a/x.js',
+    ])
   })
 
   test('anything that leaves the folder, or is not a file, is refused', async ({ assert }) => {

@@ -7,8 +7,14 @@ import { folderWith } from '#tests/support/scratch'
 
 export const BASE_IMAGE = 'test-base:1'
 
-const PROGRAMS = 'bash sh env timeout mkdir chown mv rm cp ln grep sed dirname uname cat sleep mkfifo'
-const MANAGERS = { npm: 'bin/npm-cli.js', yarn: 'bin/yarn.js', pnpm: 'bin/pnpm.cjs', bower: 'bin/bower' }
+const PROGRAMS =
+  'bash sh env timeout mkdir chown mv rm cp ln grep sed dirname uname cat sleep mkfifo'
+const MANAGERS = {
+  npm: 'bin/npm-cli.js',
+  yarn: 'bin/yarn.js',
+  pnpm: 'bin/pnpm.cjs',
+  bower: 'bin/bower',
+}
 
 /** A daemon of the tests' own, which leaves the machine's networking alone. */
 export const dockerEngine = shared(async () => {
@@ -36,10 +42,16 @@ export const dockerEngine = shared(async () => {
 
 /** No image can be pulled, so the base is made of this machine's Node, shell and libraries. */
 function baseFiles() {
-  const root = folderWith({ 'etc/passwd': 'root:x:0:0::/root:/bin/sh\nnode:x:1000:1000::/work/home:/bin/sh\n' })
+  const root = folderWith({
+    'etc/passwd': 'root:x:0:0::/root:/bin/sh\nnode:x:1000:1000::/work/home:/bin/sh\n',
+  })
   const copy = (from, to = from) => cpSync(realpathSync(from), join(root, to), { recursive: true })
   const programs = PROGRAMS.split(' ').map((name) => [`/bin/${name}`, `/bin/${name}`])
-  for (const [from, to] of [...programs, [process.execPath, '/bin/node'], ['/bin/env', '/usr/bin/env']]) {
+  for (const [from, to] of [
+    ...programs,
+    [process.execPath, '/bin/node'],
+    ['/bin/env', '/usr/bin/env'],
+  ]) {
     copy(from, to)
     for (const library of String(execFileSync('ldd', [from])).match(/\/\S+/g)) copy(library)
   }

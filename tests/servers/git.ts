@@ -11,8 +11,11 @@ import { folderWith } from '#tests/support/scratch'
 export const certificate = shared(() => {
   const folder = folderWith()
   const [keyFile, file] = [join(folder, 'key.pem'), join(folder, 'cert.pem')]
-  const make = 'req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=127.0.0.1 -addext subjectAltName=IP:127.0.0.1'
-  execFileSync('openssl', [...make.split(' '), '-keyout', keyFile, '-out', file], { stdio: 'ignore' })
+  const make =
+    'req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=127.0.0.1 -addext subjectAltName=IP:127.0.0.1'
+  execFileSync('openssl', [...make.split(' '), '-keyout', keyFile, '-out', file], {
+    stdio: 'ignore',
+  })
   return { file, key: readFileSync(keyFile), cert: readFileSync(file) }
 })
 
@@ -43,7 +46,9 @@ export async function newGitServer() {
     const output = await buffer(backend.stdout)
     const end = output.indexOf('\r\n\r\n')
     const lines = output.toString('latin1', 0, end).split('\r\n')
-    const { Status: status = '200', ...headers } = Object.fromEntries(lines.map((line) => line.split(': ')))
+    const { Status: status = '200', ...headers } = Object.fromEntries(
+      lines.map((line) => line.split(': '))
+    )
     response.writeHead(Number.parseInt(status), headers).end(output.subarray(end + 4))
   })
   const host = `127.0.0.1:${await listen(server.unref())}`
@@ -52,7 +57,8 @@ export async function newGitServer() {
     const name = randomUUID().slice(0, 8)
     const cwd = join(root, name)
     const who = ['-c', 'user.name=Test', '-c', 'user.email=test@example.org']
-    const git = (...args) => String(execFileSync('git', [...who, ...args], { cwd, env: CLEAN })).trim()
+    const git = (...args) =>
+      String(execFileSync('git', [...who, ...args], { cwd, env: CLEAN })).trim()
     mkdirSync(cwd)
     git('init', '-q', '--initial-branch=trunk')
     git('config', 'uploadpack.allowFilter', 'true')

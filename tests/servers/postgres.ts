@@ -17,7 +17,11 @@ const postgres = shared(async () => {
   writeFileSync(join(cwd, 'password'), password)
   const options = { uid, gid, cwd, killSignal: 'SIGINT' }
   const access = ['--auth=scram-sha-256', '--pwfile=password']
-  execFileSync(`${bin}/initdb`, ['data', '--no-sync', '--encoding=UTF8', '--locale=C.UTF-8', ...access], options)
+  execFileSync(
+    `${bin}/initdb`,
+    ['data', '--no-sync', '--encoding=UTF8', '--locale=C.UTF-8', ...access],
+    options
+  )
 
   const port = await freePort()
   const args = ['-D', 'data', '-h', '127.0.0.1', '-p', String(port), '-k', cwd]

@@ -11,7 +11,10 @@ import { serve, studyhall, superuserOf, worker } from '#tests/support/cli'
 import { ApiClient, getFromHost } from '#tests/support/clients'
 import { eventually, folderWith } from '#tests/support/scratch'
 
-const PROTOCOL = { frames: { hello: { kind: 'exp-lookit-text', blocks: [{ text: 'Hello' }] } }, sequence: ['hello'] }
+const PROTOCOL = {
+  frames: { hello: { kind: 'exp-lookit-text', blocks: [{ text: 'Hello' }] } },
+  sequence: ['hello'],
+}
 
 /** A whole site at scale. Each process has a data folder of its own, as if on its own machine. */
 export async function startSite({ webs = 1, workers = 1, env = {} } = {}) {
@@ -20,7 +23,15 @@ export async function startSite({ webs = 1, workers = 1, env = {} } = {}) {
     ...[dockerEngine(), gitServer(), registry()],
   ])
   const ports = await Promise.all(Array.from({ length: webs }, freePort))
-  const site = Object.assign(new Site(), { redis, smtp, store, videos, git, ports, docker: engine.docker })
+  const site = Object.assign(new Site(), {
+    redis,
+    smtp,
+    store,
+    videos,
+    git,
+    ports,
+    docker: engine.docker,
+  })
   site.env = {
     NODE_ENV: 'production',
     APP_KEY: randomUUID(),
@@ -113,7 +124,8 @@ class SiteStudy {
 
   async deploy() {
     const build = await this.build()
-    if (build.status !== 'succeeded') throw new Error(JSON.stringify(build, null, 1).replaceAll('\\n', '\n'))
+    if (build.status !== 'succeeded')
+      throw new Error(JSON.stringify(build, null, 1).replaceAll('\\n', '\n'))
     return build
   }
 

@@ -7,7 +7,11 @@ import { eventually } from '#tests/support/scratch'
 const PASSWORD = 'p@ss/word'
 
 function unquote(raw) {
-  return raw.replaceAll('=\r\n', '').replace(/=([\dA-F]{2})/g, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)))
+  return raw
+    .replaceAll('?=\r\n =?UTF-8?Q?', '')
+    .replace(/=\?UTF-8\?Q\?(.*)\?=/g, (_, words) => words.replaceAll('_', ' '))
+    .replaceAll('=\r\n', '')
+    .replace(/=([\dA-F]{2})/g, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)))
 }
 
 /** A mail server that asks for STARTTLS and a password. */
@@ -26,7 +30,9 @@ export async function newMailServer() {
       server = new SMTPServer({
         ...{ key, cert, closeTimeout: 50, disableReverseLookup: true },
         onAuth: ({ username, password }, _, done) =>
-          password === PASSWORD ? done(null, { user: username }) : done(new Error('Wrong password')),
+          password === PASSWORD
+            ? done(null, { user: username })
+            : done(new Error('Wrong password')),
         onData: (stream, { envelope }, done) =>
           text(stream).then((raw) => {
             inbox.push({ to: envelope.rcptTo[0].address, body: unquote(raw) })

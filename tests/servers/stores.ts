@@ -24,18 +24,30 @@ const INSPECTORS = {
   gs(apiEndpoint) {
     const bucket = new Storage({ apiEndpoint }).bucket('test')
     return {
-      list: (prefix) => bucket.getFiles({ prefix }).then(([files]) => files.map(({ name }) => name)),
+      list: (prefix) =>
+        bucket.getFiles({ prefix }).then(([files]) => files.map(({ name }) => name)),
       describe: (key) =>
-        bucket.file(key).getMetadata().then(([{ contentType, cacheControl, generation }]) => ({ contentType, cacheControl, generation })),
+        bucket
+          .file(key)
+          .getMetadata()
+          .then(([{ contentType, cacheControl, generation }]) => ({
+            contentType,
+            cacheControl,
+            generation,
+          })),
     }
   },
   s3(endpoint) {
     const client = new S3({ endpoint, forcePathStyle: true, region: 'us-east-1' })
     return {
       list: (prefix) =>
-        client.listObjectsV2({ Bucket: 'test', Prefix: prefix }).then((reply) => (reply.Contents ?? []).map((file) => file.Key)),
+        client
+          .listObjectsV2({ Bucket: 'test', Prefix: prefix })
+          .then((reply) => (reply.Contents ?? []).map((file) => file.Key)),
       describe: (key) =>
-        client.headObject({ Bucket: 'test', Key: key }).then((reply) => ({ contentType: reply.ContentType, cacheControl: reply.CacheControl })),
+        client
+          .headObject({ Bucket: 'test', Key: key })
+          .then((reply) => ({ contentType: reply.ContentType, cacheControl: reply.CacheControl })),
     }
   },
 }
@@ -63,7 +75,8 @@ export async function newBucket(kind) {
   return {
     ...server,
     url: `${kind}://test/${prefix}?endpoint=${server.endpoint}`,
-    list: (folder = '') => inspector.list(prefix + folder).then((keys) => keys.map((key) => key.slice(prefix.length))),
+    list: (folder = '') =>
+      inspector.list(prefix + folder).then((keys) => keys.map((key) => key.slice(prefix.length))),
     describe: (key) => inspector.describe(prefix + key),
   }
 }

@@ -14,7 +14,11 @@ const hanging = (build) => build.build_log.includes('Hanging')
 test.group('Custom players', (group) => {
   let site
   group.setup(async () => {
-    site = await startSite({ webs: 2, workers: 2, env: { LIMIT_BUILD_BYTES: String(512 * 2 ** 20) } })
+    site = await startSite({
+      webs: 2,
+      workers: 2,
+      env: { LIMIT_BUILD_BYTES: String(512 * 2 ** 20) },
+    })
     return () => site[Symbol.asyncDispose]()
   })
 
@@ -47,29 +51,46 @@ test.group('Custom players', (group) => {
       const { data: log } = await studies[index].call('GET', '/log')
       assert.include(log.at(-1).extra.build_log, `Built ${label}`)
       assert.include(log.at(-1).extra.image_log, 'FROM')
-      assert.include(log.at(-1).extra.logs, `Checking out to ember_build/checkouts/${commits[index]}`)
+      assert.include(
+        log.at(-1).extra.logs,
+        `Checking out to ember_build/checkouts/${commits[index]}`
+      )
     }
 
-    const made = (path) => site.workers.some(({ data }) => existsSync(join(data, 'ember_build', path)))
-    assert.isTrue(made(`checkouts/${commits[0]}/build.js`) && made(`deployments/${commits[0]}/dist/index.html`))
-    assert.containSubset(await site.store.describe(`experiments/${studies[0].id}/${builds[0].revision}/index.html`), {
-      contentType: 'text/html; charset=utf-8',
-      cacheControl: 'no-cache',
-    })
+    const made = (path) =>
+      site.workers.some(({ data }) => existsSync(join(data, 'ember_build', path)))
+    assert.isTrue(
+      made(`checkouts/${commits[0]}/build.js`) && made(`deployments/${commits[0]}/dist/index.html`)
+    )
+    assert.containSubset(
+      await site.store.describe(`experiments/${studies[0].id}/${builds[0].revision}/index.html`),
+      {
+        contentType: 'text/html; charset=utf-8',
+        cacheControl: 'no-cache',
+      }
+    )
     assert.containSubset(await studies[0].fetch('player.js'), {
-      headers: { 'content-type': 'text/javascript; charset=utf-8', 'cache-control': 'private, max-age=31536000, immutable' },
+      headers: {
+        'content-type': 'text/javascript; charset=utf-8',
+        'cache-control': 'private, max-age=31536000, immutable',
+      },
     })
     assert.deepEqual(await leftovers(), [])
   })
 
-  test('an empty or unknown commit pins the head of the default branch, and says so', async ({ assert }) => {
+  test('an empty or unknown commit pins the head of the default branch, and says so', async ({
+    assert,
+  }) => {
     const { url, commit, git } = site.git.repository()
     const first = commit({ a: '1' })
     git('tag', '-a', 'v1', '-m', 'First')
     const head = commit({ a: '2' })
     const study = await site.study()
     for (const name of [first, first.slice(0, 8), 'v1'])
-      assert.containSubset(await study.pin({ url, commit: name }), { player: { url, commit: first }, notice: null })
+      assert.containSubset(await study.pin({ url, commit: name }), {
+        player: { url, commit: first },
+        notice: null,
+      })
     for (const name of ['', 'f'.repeat(40), 'gone', '--help']) {
       const { player, notice, amendment } = await study.pin({ url, commit: name })
       assert.deepEqual([player.commit, amendment.state], [head, 'created'])
@@ -77,7 +98,9 @@ test.group('Custom players', (group) => {
       assert.include(notice, `default branch (trunk) is pinned: ${head}`)
     }
     commit({ a: '3' })
-    assert.containSubset(await study.call('PATCH', '', { purpose: 'New' }), { player: { commit: head } })
+    assert.containSubset(await study.call('PATCH', '', { purpose: 'New' }), {
+      player: { commit: head },
+    })
     assert.containSubset(await study.pin({}), { player: { url: null } })
   })
 
@@ -91,7 +114,12 @@ test.group('Custom players', (group) => {
     site.git.redirects.set('plain', inside.url.replace('https', 'http'))
 
     assert.containSubset(await study.pin({ url: at('moved') }), { player: { commit } })
-    const causes = { away: /redirects to is on 127.*PLAY_GIT_HOSTS/, plain: /start with https/, loop: /more than 5/, none: /no public git repository/ }
+    const causes = {
+      away: /redirects to is on 127.*PLAY_GIT_HOSTS/,
+      plain: /start with https/,
+      loop: /more than 5/,
+      none: /no public git repository/,
+    }
     for (const [name, cause] of Object.entries(causes))
       await assert.rejects(() => study.pin({ url: at(name) }), cause)
 
@@ -104,9 +132,13 @@ test.group('Custom players', (group) => {
     const player = pinned(await playerFiles('shared'))
     const studies = await Promise.all([1, 2, 3].map(() => site.study(player)))
     const builds = await Promise.all(studies.slice(0, 2).map((study) => study.deploy()))
-    assert.sameMembers(builds.map(({ build_log: log }) => log.includes('Built shared')), [true, false])
+    assert.sameMembers(
+      builds.map(({ build_log: log }) => log.includes('Built shared')),
+      [true, false]
+    )
 
-    const uploads = async () => Promise.all((await site.store.list('blobs/')).map(site.store.describe))
+    const uploads = async () =>
+      Promise.all((await site.store.list('blobs/')).map(site.store.describe))
     const before = await uploads()
     assert.containSubset(await studies[2].deploy(), { build_log: '', image_log: '' })
     assert.deepEqual(await uploads(), before)
@@ -114,7 +146,9 @@ test.group('Custom players', (group) => {
   })
 
   for (const manager of ['yarn', 'pnpm']) {
-    test(`a ${manager} repository is built, and none of its code runs with a network`, async ({ assert }) => {
+    test(`a ${manager} repository is built, and none of its code runs with a network`, async ({
+      assert,
+    }) => {
       const { caller, calls, greeting } = await registry()
       const more = "fs.copyFileSync('vendor/greeting/install.js', 'dist/from-bower.js')"
       const study = await site.study(
@@ -122,7 +156,10 @@ test.group('Custom players', (group) => {
           ...(await playerFiles(manager, { manager, more })),
           '.pnpmfile.cjs': caller('pnpmfile'),
           '.yarnrc': 'yarn-path "./hook.js"\n',
-          '.bowerrc': { directory: 'vendor', scripts: { preinstall: 'node hook.js', postinstall: 'node hook.js' } },
+          '.bowerrc': {
+            directory: 'vendor',
+            scripts: { preinstall: 'node hook.js', postinstall: 'node hook.js' },
+          },
           'bower.json': { name: 'player', dependencies: { greeting: greeting.url } },
         })
       )
@@ -133,7 +170,9 @@ test.group('Custom players', (group) => {
     })
   }
 
-  test('the build has no secret, capability or network, and cannot replace the protocol', async ({ assert }) => {
+  test('the build has no secret, capability or network, and cannot replace the protocol', async ({
+    assert,
+  }) => {
     const { caller, calls } = await registry()
     const more = `${caller('build')}
 fs.writeFileSync('dist/protocol.json', 'replaced')
@@ -198,30 +237,57 @@ fs.writeFileSync('dist/seen.json', JSON.stringify({
 
   const ending = (more) => playerFiles('broken', { more })
 
-  test('a build that fails or runs out of memory leaves the live study, and says why', async ({ assert }) => {
+  test('a build that fails or runs out of memory leaves the live study, and says why', async ({
+    assert,
+  }) => {
     const { 'package-lock.json': lock, ...unlocked } = await ending('')
-    lock.packages['node_modules/greeting'].resolved = `git+https://${site.git.host}/greeting.git#abc`
+    lock.packages['node_modules/greeting'].resolved =
+      `git+https://${site.git.host}/greeting.git#abc`
     await expectFailures(assert, site, [
-      [await ending("console.error('No such \\0module'); process.exit(3)"), /exit code 3/, 'No such module'],
-      [await ending('for (const all = []; ; ) all.push(Buffer.alloc(2 ** 24, 1))'), /out of memory.*512 MB \(LIMIT_BUILD_BYTES\)/, 'Built'],
+      [
+        await ending("console.error('No such \\0module'); process.exit(3)"),
+        /exit code 3/,
+        'No such module',
+      ],
+      [
+        await ending('for (const all = []; ; ) all.push(Buffer.alloc(2 ** 24, 1))'),
+        /out of memory.*512 MB \(LIMIT_BUILD_BYTES\)/,
+        'Built',
+      ],
       [await ending("fs.rmSync('dist', { recursive: true })"), /left no dist\/index.html/, 'Built'],
-      [await ending("fs.symlinkSync('../package.json', 'dist/out')"), /link dist\/out leads out of dist/, 'Built'],
+      [
+        await ending("fs.symlinkSync('../package.json', 'dist/out')"),
+        /link dist\/out leads out of dist/,
+        'Built',
+      ],
       [unlocked, /Downloading the dependencies failed/, 'no lockfile'],
-      [{ ...unlocked, 'package-lock.json': lock }, /Downloading the dependencies failed/, 'takes a package from git'],
+      [
+        { ...unlocked, 'package-lock.json': lock },
+        /Downloading the dependencies failed/,
+        'takes a package from git',
+      ],
     ])
   })
 
-  test('a build that hangs is stopped at the limit, and leaves the live study', async ({ assert }) => {
+  test('a build that hangs is stopped at the limit, and leaves the live study', async ({
+    assert,
+  }) => {
     await using strict = await startSite({ env: { LIMIT_BUILD_SECONDS: '20' } })
-    await expectFailures(assert, strict, [[await ending(HANG), /20 \(LIMIT_BUILD_SECONDS\)/, 'Hanging']])
+    await expectFailures(assert, strict, [
+      [await ending(HANG), /20 \(LIMIT_BUILD_SECONDS\)/, 'Hanging'],
+    ])
   })
 
-  test('with two web processes and two workers, a killed worker costs only a retry', async ({ assert }) => {
+  test('with two web processes and two workers, a killed worker costs only a retry', async ({
+    assert,
+  }) => {
     const more = "console.log('Hanging'); setTimeout(() => console.log('Woke'), 8000)"
     const player = pinned(await playerFiles('survivor', { more }))
     const study = await site.study(player, 'Survivor')
     const started = await study.until(await study.start(), hanging)
-    const builder = site.workers.find(({ data }) => existsSync(join(data, 'ember_build/checkouts', player.commit)))
+    const builder = site.workers.find(({ data }) =>
+      existsSync(join(data, 'ember_build/checkouts', player.commit))
+    )
     await builder.stop('SIGKILL')
 
     const build = await study.until(started)
@@ -229,7 +295,10 @@ fs.writeFileSync('dist/seen.json', JSON.stringify({
     assert.include(build.log, 'Starting again')
     for (const web of [0, 1]) assert.include((await study.fetch('', web)).text, 'Hello survivor')
     const { data: log } = await study.call('GET', '/log')
-    assert.lengthOf(log.filter(({ action }) => action === 'deploy'), 1)
+    assert.lengthOf(
+      log.filter(({ action }) => action === 'deploy'),
+      1
+    )
     await site.idle()
     assert.lengthOf(site.smtp.matching(/Subject: The deploy of "Survivor" succeeded/), 1)
     assert.deepEqual(await leftovers(), [])

@@ -9,7 +9,9 @@ import { linkIn, unzip } from '#tests/support/archives'
 import { ApiClient } from '#tests/support/clients'
 import { eventually, folderWith } from '#tests/support/scratch'
 
-const answer = (seq, data = { seq }) => ({ events: [{ seq, type: 'frame', frame: `f${seq}`, data }] })
+const answer = (seq, data = { seq }) => ({
+  events: [{ seq, type: 'frame', frame: `f${seq}`, data }],
+})
 const CLIP = 'recordings/1700000000000_1'
 
 test.group('A site at scale', (group) => {
@@ -23,12 +25,16 @@ test.group('A site at scale', (group) => {
   })
 
   const failing = (name) =>
-    eventually(async () => (await site.api.must('GET', 'jobs')).data.find((job) => job.name === name), 60)
+    eventually(
+      async () => (await site.api.must('GET', 'jobs')).data.find((job) => job.name === name),
+      60
+    )
 
   async function filmed(study, chunks) {
     const [session] = await study.guest()
     await session.must('PUT', CLIP, { frame: 'trial', consent: false, type: 'video/webm' })
-    for (const [number, chunk] of chunks.entries()) await session.must('PUT', `${CLIP}/chunks/${number}`, chunk)
+    for (const [number, chunk] of chunks.entries())
+      await session.must('PUT', `${CLIP}/chunks/${number}`, chunk)
     await site.api.must('PUT', `sessions/${session.id}/consent`, { ruling: 'accepted' })
     return session
   }
@@ -38,7 +44,9 @@ test.group('A site at scale', (group) => {
     const numbers = Array.from({ length: 40 }, (_, index) => index + 1)
     const sends = numbers.flatMap((seq) =>
       [0, 1].flatMap((web) =>
-        (web ? sessions.toReversed() : sessions).map((clients) => clients[web].must('POST', 'events', answer(seq)))
+        (web ? sessions.toReversed() : sessions).map((clients) =>
+          clients[web].must('POST', 'events', answer(seq))
+        )
       )
     )
     await Promise.all(sends)
@@ -66,7 +74,9 @@ test.group('A site at scale', (group) => {
     assert.lengthOf(site.smtp.matching(/Subject: The deploy of "Patient" succeeded/), 1)
   })
 
-  test('with the stores and the mail server down, no job, mail, answer or video is lost', async ({ assert }) => {
+  test('with the stores and the mail server down, no job, mail, answer or video is lost', async ({
+    assert,
+  }) => {
     const study = await site.study(undefined, 'Waiting')
     const chunks = [randomBytes(1000), randomBytes(2 ** 20)]
     const session = await filmed(live, chunks.slice(0, 1))
@@ -94,10 +104,15 @@ test.group('A site at scale', (group) => {
     assert.isTrue((await site.api.get(recordings[0].url)).bytes.equals(Buffer.concat(chunks)))
   })
 
-  test('an archive goes from S3 to Cloud Storage, and is deleted on withdrawal', async ({ assert }) => {
+  test('an archive goes from S3 to Cloud Storage, and is deleted on withdrawal', async ({
+    assert,
+  }) => {
     const study = await site.study(undefined, 'Filmed')
     await study.deploy()
-    const chunks = [randomBytes(3 * 2 ** 20), ...Array.from({ length: 20 }, () => randomBytes(5000))]
+    const chunks = [
+      randomBytes(3 * 2 ** 20),
+      ...Array.from({ length: 20 }, () => randomBytes(5000)),
+    ]
     const session = await filmed(study, chunks)
     await session.must('POST', `${CLIP}/finish`, { chunks: chunks.length })
     await study.call('POST', '/archives', { kind: 'all' })
@@ -105,7 +120,8 @@ test.group('A site at scale', (group) => {
     const [video] = Object.values(await unzip((await new ApiClient('').get(link)).bytes))
     assert.isTrue(video.equals(Buffer.concat(chunks)))
 
-    const zips = async () => (await site.store.list('archives/')).filter((key) => key.includes(study.id))
+    const zips = async () =>
+      (await site.store.list('archives/')).filter((key) => key.includes(study.id))
     assert.lengthOf(await zips(), 1)
     assert.lengthOf(await site.videos.list(`videos/${session.id}/`), chunks.length)
     assert.deepEqual(await site.store.list('videos/'), [])
@@ -123,15 +139,19 @@ test.group('A site at scale', (group) => {
     assert.lengthOf(sound.stdout.match(/^ok/gm), 10)
 
     const closed = `127.0.0.1:${await freePort()}`
-    const { code, stdout } = await site.command('doctor', {
-      APP_KEY: '',
-      APP_URL: `http://${closed}`.replace('127.0.0.1', 'localhost'),
-      DATABASE_URL: `${site.env.DATABASE_URL}_gone`,
-      SMTP_URL: site.env.SMTP_URL.replace('word', 'wrong'),
-      STORE_URL: `gs://test?endpoint=http://${closed}`,
-      STORE_VIDEO_URL: site.env.STORE_VIDEO_URL.replace('//test', '//gone'),
-      DOCKER_BASE_IMAGE: 'absent:1',
-    }, folderWith())
+    const { code, stdout } = await site.command(
+      'doctor',
+      {
+        APP_KEY: '',
+        APP_URL: `http://${closed}`.replace('127.0.0.1', 'localhost'),
+        DATABASE_URL: `${site.env.DATABASE_URL}_gone`,
+        SMTP_URL: site.env.SMTP_URL.replace('word', 'wrong'),
+        STORE_URL: `gs://test?endpoint=http://${closed}`,
+        STORE_VIDEO_URL: site.env.STORE_VIDEO_URL.replace('//test', '//gone'),
+        DOCKER_BASE_IMAGE: 'absent:1',
+      },
+      folderWith()
+    )
     assert.equal(code, 1)
     for (const fault of [
       /Database .*does not exist\n +Check DATABASE_URL/,
@@ -146,14 +166,19 @@ test.group('A site at scale', (group) => {
     assert.notInclude(stdout, new URL(site.env.DATABASE_URL).password)
   })
 
-  test("cleanup_docker_images removes the site's old images and leftovers, and nothing else", async ({ assert }) => {
+  test("cleanup_docker_images removes the site's old images and leftovers, and nothing else", async ({
+    assert,
+  }) => {
     const { docker } = site
     const { url, commit } = site.git.repository()
-    const { image_log: log } = await (await site.study({ url, commit: commit(await playerFiles('tidy')) })).deploy()
+    const { image_log: log } = await (
+      await site.study({ url, commit: commit(await playerFiles('tidy')) })
+    ).deploy()
     const current = /Successfully tagged (\S+)/.exec(log)[1]
     const [repo, tag] = current.split(':')
     const own = { 'studyhall.site': tag.split('-')[0] }
-    const container = (image, labels) => docker.createContainer({ Image: image, Cmd: ['sh'], Labels: labels })
+    const container = (image, labels) =>
+      docker.createContainer({ Image: image, Cmd: ['sh'], Labels: labels })
     async function image(name, labels) {
       const source = await container(BASE_IMAGE, labels)
       await source.commit({ repo: name.split(':')[0], tag: name.split(':')[1] })

@@ -24,7 +24,9 @@ for (const kind of ['gs', 's3']) {
       await store.copy('a/plain', 'b/ü +&%#?.css', headersOf('x.css'))
 
       assert.isTrue(bytes.equals(await store.getBytes('a/large')))
-      assert.isTrue(bytes.equals(await buffer(await store.getRange('a/large', 0, bytes.length - 1))))
+      assert.isTrue(
+        bytes.equals(await buffer(await store.getRange('a/large', 0, bytes.length - 1)))
+      )
       assert.equal(await text(await store.getRange('b/ü +&%#?.css', 2, 4)), '234')
       assert.equal(await text(await store.getRange('b/ü +&%#?.css', 0, 0)), '0')
       assert.lengthOf(await store.getBytes('a/empty'), 0)
@@ -39,7 +41,10 @@ for (const kind of ['gs', 's3']) {
       await store.put('a/10/kept', 'x')
       await store.deleteAll('a/1')
       assert.deepEqual(await bucket.list(), ['a/10/kept'])
-      assert.deepEqual([await store.exists('a/1/0'), await store.exists('a/10/kept')], [false, true])
+      assert.deepEqual(
+        [await store.exists('a/1/0'), await store.exists('a/10/kept')],
+        [false, true]
+      )
     })
 
     test('keeps nothing of a stream that breaks', async ({ assert }) => {
@@ -47,19 +52,30 @@ for (const kind of ['gs', 's3']) {
         yield randomBytes(2 ** 20)
         throw new Error('The source broke')
       }
-      await assert.rejects(() => store.putStream('half', Readable.from(breaking())), 'The source broke')
+      await assert.rejects(
+        () => store.putStream('half', Readable.from(breaking())),
+        'The source broke'
+      )
       assert.deepEqual(await bucket.list(), [])
     })
 
     test('tells an outage from a missing file', async ({ assert }) => {
-      const failure = (attempt) => attempt.then(() => assert.fail('It worked'), (error) => error)
+      const failure = (attempt) =>
+        attempt.then(
+          () => assert.fail('It worked'),
+          (error) => error
+        )
       for (const missing of [store.getBytes('gone'), store.getRange('gone', 0, 1)].map(failure))
         assert.match((await missing).message, /answered 404/)
 
       await bucket.down()
       const attempts = [
         ...[store.exists('a'), store.getBytes('a'), store.getRange('a', 0, 1), store.put('a', 'x')],
-        ...[store.putStream('a', Readable.from([Buffer.from('x')])), store.copy('a', 'b'), store.deleteAll('a')],
+        ...[
+          store.putStream('a', Readable.from([Buffer.from('x')])),
+          store.copy('a', 'b'),
+          store.deleteAll('a'),
+        ],
       ]
       for (const error of await Promise.all(attempts.map(failure)).finally(bucket.up))
         assert.instanceOf(error, Outage)

@@ -9,7 +9,11 @@ const BIN = packagePath('bin/studyhall.js')
 async function environment(args, more) {
   const { PORT, DATA_DIR, DATABASE_URL, ...rest } = process.env
   const data = DATABASE_URL && args.includes('--data') && args[args.indexOf('--data') + 1]
-  return { ...rest, ...(data && !more.DATABASE_URL && { DATABASE_URL: await databaseFor(data) }), ...more }
+  return {
+    ...rest,
+    ...(data && !more.DATABASE_URL && { DATABASE_URL: await databaseFor(data) }),
+    ...more,
+  }
 }
 
 export async function studyhall(args, env = {}) {
@@ -29,7 +33,9 @@ export async function studyhall(args, env = {}) {
 /** A portal in a process of its own, for tests that kill it or give it other settings. */
 export async function serve(data, { port = 0, args = [], env = {} } = {}) {
   const call = ['serve', '--port', String(port), '--data', data, ...args]
-  const server = await launch(process.execPath, [BIN, ...call], /running at (\S+)/, { env: await environment(call, env) })
+  const server = await launch(process.execPath, [BIN, ...call], /running at (\S+)/, {
+    env: await environment(call, env),
+  })
   const [, url] = server.greeting
   return Object.assign(server, {
     url,
@@ -40,7 +46,9 @@ export async function serve(data, { port = 0, args = [], env = {} } = {}) {
 
 export async function worker(data, env) {
   const call = ['worker', '--data', data]
-  return launch(process.execPath, [BIN, ...call], /is running/, { env: await environment(call, env) })
+  return launch(process.execPath, [BIN, ...call], /is running/, {
+    env: await environment(call, env),
+  })
 }
 
 /** The token of a new superuser. */

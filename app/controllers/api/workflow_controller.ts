@@ -7,7 +7,12 @@ import { pageOf } from '#app/site/lists'
 import { buildsOf } from '#app/studies/queries'
 import { type Subject, transition } from '#app/workflow/transition'
 import { type List, buildShape, listOf, studyShape } from '#controllers/api/shapes'
-import { buildValidator, playerValidator, ticketValidator, transitionValidator } from '#validators/study'
+import {
+  buildValidator,
+  playerValidator,
+  ticketValidator,
+  transitionValidator,
+} from '#validators/study'
 
 export default class ApiWorkflowController {
   moveStudy(ctx: HttpContext): Promise<object> {
