@@ -1,5 +1,5 @@
 import { watchableRecordings } from '#app/consent/visibility'
-import { partsOf } from '#app/sessions/recordings'
+import { chunksOf } from '#app/sessions/recordings'
 import { sha256 } from '#app/site/secrets'
 import type { Part } from '#app/storage/send_ranges'
 import Recording from '#models/recording'
@@ -17,8 +17,6 @@ const LONGEST_NAME = 230
 export interface Clip {
   id: number
   name: string
-  /** How much of an unfinished recording had arrived when it was listed. */
-  parts?: number
 }
 
 /** What the user may watch now, in a fixed order. */
@@ -35,22 +33,17 @@ export async function listClips(
     const page = await (kind === 'consent' ? query.where('consent', true) : query)
     for (const recording of page) {
       const stored = recording.finished ? undefined : await storedParts(recording)
-      if (stored?.length === 0) continue
-      clips.push({
-        id: recording.id,
-        name: nameOf(recording, stored?.length),
-        parts: stored?.length,
-      })
+      const bytes = stored?.reduce((sum, { size }) => sum + size, 0)
+      if (bytes !== 0) clips.push({ id: recording.id, name: nameOf(recording, bytes) })
     }
     if (page.length < ROWS_AT_ONCE) return clips
     after = page.at(-1)!.id
   }
 }
 
-export async function partsOfClip({ id, parts }: Clip): Promise<{ parts: Part[]; date: string }> {
+export async function partsOfClip({ id }: Clip): Promise<{ parts: Part[]; date: string }> {
   const recording = await Recording.findOrFail(id)
-  const stored = await storedParts(recording)
-  return { parts: stored.slice(0, parts), date: recording.createdAt }
+  return { parts: await storedParts(recording), date: recording.createdAt }
 }
 
 export function archiveName(study: Study, clips: Clip[], kind: ArchiveKind): string {
@@ -58,16 +51,17 @@ export function archiveName(study: Study, clips: Clip[], kind: ArchiveKind): str
   return `${study.uuid}_${sha256(names.join('\n'))}_${kind}.zip`
 }
 
+/** The chunks as they were recorded: making a seekable copy takes too much memory and disk for a large clip. */
 async function storedParts(recording: Recording): Promise<Part[]> {
-  return partsOf(await Session.findOrFail(recording.sessionId), recording)
+  return chunksOf(await Session.findOrFail(recording.sessionId), recording)
 }
 
 /**
  * A player chooses part of the name, so it is made safe to unpack. An unfinished recording's name
  * changes as it grows, and with it the archive's.
  */
-function nameOf({ fileName }: Recording, unfinishedAt?: number): string {
+function nameOf({ fileName }: Recording, unfinishedBytes?: number): string {
   const safe = fileName.replace(/[^\w.-]/g, '-')
   const name = safe.length > LONGEST_NAME ? `${safe.slice(0, 120)}-${safe.slice(-100)}` : safe
-  return unfinishedAt ? name.replace(/\.\w+$/, `_unfinished-${unfinishedAt}$&`) : name
+  return unfinishedBytes ? name.replace(/\.\w+$/, `_unfinished-${unfinishedBytes}$&`) : name
 }
