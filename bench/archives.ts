@@ -1,7 +1,6 @@
 // Measures how much a worker's memory grows while it zips videos: archives.ts [folder|s3|gs] [many|large].
 import '#tests/support/environment'
-import { execFileSync, spawn } from 'node:child_process'
-import { randomUUID } from 'node:crypto'
+import { randomBytes, randomUUID } from 'node:crypto'
 import { createWriteStream, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { Readable } from 'node:stream'
@@ -10,48 +9,16 @@ import { setTimeout } from 'node:timers/promises'
 import { crc32 } from 'node:zlib'
 import yauzl from 'yauzl'
 import { bootApp } from '#start/boot'
-import { packagePath } from '#start/paths'
 import { stopServers } from '#tests/servers/processes'
 import { newBucket } from '#tests/servers/stores'
 import { worker } from '#tests/support/cli'
 
 const MB = 2 ** 20
 
-/** A real WebM of 4,300 MB, without a length or an index, in chunks as a recorder sends them. */
-async function* longFilm() {
-  const noise = join(process.env.TEST_SCRATCH, 'noise.webm')
-  const make =
-    '-v error -f lavfi -i color=s=640x480:r=30:d=2,noise=alls=100:allf=t -c:v libvpx -deadline realtime -b:v 20M'
-  execFileSync('ffmpeg', [...make.split(' '), noise])
-  const loop = [
-    '-v',
-    'error',
-    '-stream_loop',
-    '-1',
-    '-i',
-    noise,
-    '-c',
-    'copy',
-    '-fs',
-    String(4300 * MB),
-    '-f',
-    'webm',
-    '-',
-  ]
-  let pieces = []
-  for await (const piece of spawn('ffmpeg', loop).stdout) {
-    if (pieces.push(piece) < 32) continue
-    yield Buffer.concat(pieces)
-    pieces = []
-  }
-  yield Buffer.concat(pieces)
-}
-
-const SAMPLE = readFileSync(packagePath('simulation/sample.webm'))
 const CASES = {
   // Small clips, because Google's emulator takes no upload over 130 MB.
-  many: { clips: 14_000, chunks: () => [SAMPLE] },
-  large: { clips: 1, chunks: longFilm },
+  many: { clips: 14_000, chunks: [randomBytes(5000)] },
+  large: { clips: 1, chunks: Array(1050).fill(randomBytes(4 * MB)) },
 }
 const [kind = 'folder', ...wanted] = process.argv.slice(2)
 if (kind !== 'folder') process.env.STORE_URL = (await newBucket(kind)).url
@@ -66,6 +33,8 @@ const { createStudy } = await import('#app/studies/save')
 const { default: Archive } = await import('#models/archive')
 const { default: Session } = await import('#models/session')
 
+// Only for filling the site. The worker has a connection of its own.
+await (await app.container.make('lucid.db')).rawQuery('pragma synchronous = off')
 const user = await createAccount({
   email: 'bench@example.org',
   name: 'Bench',
@@ -88,7 +57,7 @@ async function filmedStudy({ clips, chunks }) {
       type: 'video/webm',
     })
     let number = 0
-    for await (const chunk of chunks()) await storeChunk(session, recording, number++, chunk)
+    for (const chunk of chunks) await storeChunk(session, recording, number++, chunk)
     await recording.merge({ finished: true }).save()
   }
   await Readable.from(Array(clips).keys()).forEach(film, { concurrency: 8 })

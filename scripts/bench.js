@@ -5,7 +5,6 @@ import { join } from 'node:path'
 import { ROOT, buildIfStale } from './fingerprint.js'
 import { runOnNode24 } from './node24.js'
 import { installServices } from './services.js'
-import { need } from './tools.js'
 
 await runOnNode24(async () => {
   const [name, ...args] = process.argv.slice(2)
@@ -15,7 +14,6 @@ await runOnNode24(async () => {
     process.exit(2)
   }
   installServices()
-  need('ffmpeg', 'ffmpeg')
   await buildIfStale()
   const call = ['--import=@poppinss/ts-exec', script, ...args]
   process.exitCode = spawnSync(process.execPath, call, { cwd: ROOT, stdio: 'inherit' }).status ?? 1

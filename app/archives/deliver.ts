@@ -1,6 +1,7 @@
 import db from '@adonisjs/lucid/services/db'
 import { type ArchiveKind, type Clip, archiveName, listClips } from '#app/archives/clips'
 import { archiveLink, mayDownload } from '#app/archives/links'
+import { keepMemoryLow } from '#app/archives/memory'
 import { archiveLock, purgeArchives } from '#app/archives/purge'
 import { writeZip } from '#app/archives/zip'
 import { watchableRecordings } from '#app/consent/visibility'
@@ -55,6 +56,8 @@ export async function requestArchive(
 
 /** What goes in is decided now, not when it was asked for, and is checked again before the mail. */
 export async function deliverArchive(order: ArchiveOrder, signal: AbortSignal): Promise<void> {
+  using cleanUp = new DisposableStack()
+  cleanUp.use(keepMemoryLow())
   const { user, study } = await partiesTo(order)
   const clips = await listClips(user, study, order.mode, order.kind)
   if (!clips.length) return reportFailure(order, NOTHING)

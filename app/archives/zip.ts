@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import { PassThrough, Readable, addAbortSignal } from 'node:stream'
+import { pipeline } from 'node:stream/promises'
 import { ZipArchive } from 'archiver'
 import { type Clip, partsOfClip } from '#app/archives/clips'
 import type { Part } from '#app/storage/send_ranges'
@@ -15,7 +16,7 @@ export async function writeZip(key: string, clips: Clip[], signal: AbortSignal):
   const output = addAbortSignal(signal, new PassThrough())
   const broken = new AbortController()
   output.on('error', (error) => broken.abort(error))
-  zip.on('error', (error) => output.destroy(error)).pipe(output)
+  pipeline(zip, inBlocks, output).catch(() => {})
 
   const fill = async (): Promise<void> => {
     for (const clip of clips) {
@@ -38,6 +39,11 @@ export async function writeZip(key: string, clips: Clip[], signal: AbortSignal):
     zip.abort()
     throw error
   }
+}
+
+/** Archiver writes each field of a header alone. Iterating joins whatever is waiting. */
+async function* inBlocks(zip: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  yield* zip
 }
 
 /** A clip is many small files, and waiting for each in turn would take most of the time. */

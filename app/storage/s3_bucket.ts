@@ -5,8 +5,8 @@ import { Upload } from '@aws-sdk/lib-storage'
 import type { Bucket } from '#app/storage/bucket_store'
 import type { FileHeaders } from '#app/storage/store'
 
-/** S3 takes 10,000 parts, so this allows a file of 160 GB. */
-const PART_BYTES = 16 * 1024 * 1024
+/** S3 takes 10,000 parts, so this allows a file of 80 GB. */
+const PART_BYTES = 8 * 1024 * 1024
 const DELETES_AT_ONCE = 50
 
 /** S3, or a service that speaks its protocol. Credentials are found as AWS's library always finds them. */

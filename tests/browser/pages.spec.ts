@@ -123,11 +123,15 @@ test.group('Every page passes axe, wide and light, narrow and dark', (group) => 
       'edit-lab': `/exp/labs/${lab}/edit/`,
       'lab-members': `/exp/labs/${lab}/members/`,
     })
-    using _held = hinderBuilds()
+    await page.goto(`${portal.url}${base}responses/all/`)
+    await press(page, 'Mail me the consent videos')
+    await page.getByText('The videos are being zipped').waitFor()
+    using hold = hinderBuilds()
     const running = await owner.must('POST', `${study.path}/builds`, { kind: 'preview' })
     faults.push(...(await visitAll(page, { 'running-build': `${base}builds/${running.id}/` })))
     await press(page, 'Cancel the build')
     await page.getByText('Cancelled by').waitFor()
+    hold.release()
     context.assert.deepEqual(faults, [])
   })
 

@@ -118,7 +118,8 @@ test.group('Housekeeping', () => {
       }
       symlinkSync(join(root, 'notes'), join(root, linked))
 
-      await using _building = await tryLock(playerLock(busy))
+      await using building = await tryLock(playerLock(busy))
+      assert.isNotNull(building)
       const { code, stdout } = await studyhall([command, '--data', process.env.DATA_DIR])
       assert.deepEqual([code, stdout.match(/^Removed/gm).length], [0, 2])
       const left = [...Object.keys(ages), linked].filter((folder) =>

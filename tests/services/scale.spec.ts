@@ -177,8 +177,8 @@ test.group('A site at scale', (group) => {
     const current = /Successfully tagged (\S+)/.exec(log)[1]
     const [repo, tag] = current.split(':')
     const own = { 'studyhall.site': tag.split('-')[0] }
-    const container = (image, labels) =>
-      docker.createContainer({ Image: image, Cmd: ['sh'], Labels: labels })
+    const container = (name, labels) =>
+      docker.createContainer({ Image: name, Cmd: ['sh'], Labels: labels })
     async function image(name, labels) {
       const source = await container(BASE_IMAGE, labels)
       await source.commit({ repo: name.split(':')[0], tag: name.split(':')[1] })
