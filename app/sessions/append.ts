@@ -2,6 +2,7 @@ import { setImmediate } from 'node:timers/promises'
 import db from '@adonisjs/lucid/services/db'
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
 import { notFound } from '#app/exceptions/refusal'
+import { enqueue } from '#app/queue/enqueue'
 import type { IncomingEvent } from '#app/sessions/read_events'
 import { type SessionEvent, isExitSurvey } from '#protocol/session_log'
 
@@ -98,6 +99,7 @@ async function write(
 
   readings.acknowledged = await endOfUnbrokenRun(trx, id, readings.acknowledged)
   await knex('sessions').where({ id }).update(readings)
+  if (readings.withdrawn) await enqueue(trx, 'purge_archives', {})
   return readings.acknowledged
 }
 

@@ -92,7 +92,7 @@ export async function partsOf(session: Session, recording: Recording): Promise<P
 }
 
 /** The chunks up to the first gap. */
-async function chunksOf(session: Session, recording: Recording): Promise<Part[]> {
+export async function chunksOf(session: Session, recording: Recording): Promise<Part[]> {
   const chunks: Chunk[] = await db
     .from('chunks')
     .where('recording_id', recording.id)
