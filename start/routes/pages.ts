@@ -16,6 +16,7 @@ const Passwords = () => import('#controllers/pages/passwords_controller')
 const Sessions = () => import('#controllers/pages/sessions_controller')
 const SignIn = () => import('#controllers/pages/sign_in_controller')
 const Studies = () => import('#controllers/pages/studies_controller')
+const Tables = () => import('#controllers/tables_controller')
 const Team = () => import('#controllers/pages/team_controller')
 const Transitions = () => import('#controllers/pages/transitions_controller')
 
@@ -112,6 +113,8 @@ function studies(): void {
   router.get('/:study/responses', [Sessions, 'index']).use(access({ data: 'read' }))
   router.get('/:study/responses/all', [Sessions, 'downloads']).use(access({ data: 'read' }))
   router.get('/:study/responses/consent_videos', [Consent, 'index']).use(access({ data: 'code' }))
+  router.get('/:study/exports/tables', [Tables, 'index']).use(access({ data: 'read' }))
+  router.get('/:study/exports/tables/:name', [Tables, 'show']).use(access({ data: 'read' }))
   router.get('/:study/exports/:name', [Downloads, 'export']).use(access({ data: 'read' }))
   // Which videos go in depends on the user's permissions, which `requestArchive` checks.
   router.post('/:study/archives', [Archives, 'store']).use(reader)

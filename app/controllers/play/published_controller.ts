@@ -5,8 +5,7 @@ import { byUuid } from '#app/site/lists'
 import { Recent } from '#app/site/recent'
 import type { Manifest } from '#app/storage/blobs'
 import { headersOf } from '#app/storage/file_headers'
-import { sendParts } from '#app/storage/send_ranges'
-import { studyStore } from '#app/storage/store'
+import { sendFile } from '#app/storage/send_compressed'
 import Publication from '#models/publication'
 import Study from '#models/study'
 
@@ -50,12 +49,12 @@ export default class PublishedController {
     const path = steps.join('/').normalize('NFC') || 'index.html'
     if (!Object.hasOwn(files, path)) throw notFound()
 
-    const tag = `"${files[path].sha256}"`
+    const tag = `W/"${files[path].sha256}"`
     const { contentType, cacheControl } = headersOf(path)
     response.header('etag', tag).header('content-type', contentType)
     response.header('cache-control', cacheControl)
     response.header('content-security-policy', "frame-ancestors 'self'")
     if (request.header('if-none-match') === tag) return response.notModified()
-    sendParts(ctx, studyStore, [{ key: `${folder}/${path}`, size: files[path].size }])
+    await sendFile(ctx, { key: `${folder}/${path}`, ...files[path] }, contentType)
   }
 }
