@@ -1,5 +1,6 @@
 import * as z from 'zod/mini'
 import { ageRange } from './ages.js'
+import { CriteriaError, parseCriteria } from './criteria.js'
 import type { JsonObject } from './json.js'
 
 const text = (max: number) =>
@@ -23,6 +24,21 @@ const whole = (min: number, max: number) => {
 
 const flag = z.union([z.boolean(), z.stringbool()], 'must be true or false')
 
+const STUDY_IDS = "must be a list of up to 100 studies' ids"
+const studies = z
+  .array(z.guid(STUDY_IDS).check(z.toLowerCase()), STUDY_IDS)
+  .check(z.maxLength(100, STUDY_IDS))
+
+function criteriaFault(written: string): string {
+  try {
+    parseCriteria(written)
+    return ''
+  } catch (error) {
+    if (error instanceof CriteriaError) return error.message
+    throw error
+  }
+}
+
 /** What a reviewer approves. Changing one of these makes a new revision. */
 const reviewed = {
   name: text(255).check(z.minLength(1, 'cannot be empty')),
@@ -38,7 +54,11 @@ const reviewed = {
     )
   ),
   criteria: text(1000),
-  criteria_expression: text(2000),
+  criteria_expression: text(2000).check(
+    z.refine((written) => !criteriaFault(written), {
+      error: ({ input }) => criteriaFault(String(input)),
+    })
+  ),
   min_age_years: whole(0, 120),
   min_age_months: whole(0, 11),
   min_age_days: whole(0, 31),
@@ -54,6 +74,13 @@ const unreviewed = {
   public: flag,
   shared_preview: flag,
   priority: whole(1, 99),
+  must_have_participated: studies,
+  must_not_have_participated: studies,
+  block_ineligible: flag,
+  max_responses: z.pipe(
+    z.transform((value) => (value === '' ? null : value)),
+    z.nullable(whole(1, 10_000_000))
+  ),
 }
 
 export type ReviewedDetails = z.output<z.ZodMiniObject<typeof reviewed>>
@@ -85,6 +112,10 @@ export const DEFAULT_DETAILS: Details = {
   public: false,
   shared_preview: false,
   priority: 99,
+  must_have_participated: [],
+  must_not_have_participated: [],
+  block_ineligible: false,
+  max_responses: null,
 }
 
 export interface FieldError {
@@ -103,7 +134,11 @@ export function changeDetails(
     if (changes[field] === undefined) continue
     const result = schema.safeParse(changes[field] ?? DEFAULT_DETAILS[field as keyof Details])
     if (result.success) Object.assign(details, { [field]: result.data })
-    else errors.push({ field, message: `${label(field)} ${result.error.issues[0].message}.` })
+    else
+      errors.push({
+        field,
+        message: `${label(field)} ${result.error.issues[0].message}`.replace(/(?<!\?)$/, '.'),
+      })
   }
 
   const { min, max } = ageRange(details)

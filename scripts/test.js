@@ -13,7 +13,8 @@ await runOnNode24(async () => {
   if (!findChromium()) aptInstall('chromium', 'fonts-dejavu-core')
   if (!findChromium()) node('node_modules/playwright-core/cli.js', 'install', 'chromium')
   need('ffprobe', 'ffmpeg')
-  if (process.argv.includes('thorough') && !process.env.FIREFOX_PATH && !hasProgram('firefox')) need('firefox-esr', 'firefox-esr')
+  if (process.argv.includes('thorough') && !process.env.FIREFOX_PATH && !hasProgram('firefox'))
+    need('firefox-esr', 'firefox-esr')
   process.exitCode = node(
     '--import=@poppinss/ts-exec',
     '--enable-source-maps',

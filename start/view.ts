@@ -1,6 +1,6 @@
 import edge from 'edge.js'
 import { CONDITIONS, GENDERS, LANGUAGES, ageAtBirth } from '#app/accounts/profiles'
-import { describeAge, describeRange, eligibilityOf } from '#app/eligibility/ages'
+import { describeAge, describeRange } from '#app/eligibility/ages'
 import { hashedProfileId } from '#app/exports/hashed_ids'
 import { dataPermission } from '#app/permissions/data_modes'
 import {
@@ -23,7 +23,7 @@ import { services } from '#start/services'
 const globals = {
   ...{ CONDITIONS, DECLARATIONS, FIELD_LABELS, GENDERS, LANGUAGES, STATES },
   ...{ LAB_ROLES, PERMISSIONS, SITE_ROLES, STUDY_PERMISSIONS, STUDY_ROLES },
-  ...{ ageAtBirth, describeAge, describeLogRow, describeProblem, describeRange, eligibilityOf },
+  ...{ ageAtBirth, describeAge, describeLogRow, describeProblem, describeRange },
   ...{ dataPermission, hashedProfileId, playerUrl, portalUrl, queryText, siteDay },
   describePlayer,
   mailIsSent: Boolean(services.smtp),

@@ -17,9 +17,11 @@ const suite = (name: string, timeout: number) => ({
   timeout,
   files: [`tests/${name}/**/*.spec.ts`],
 })
-const onRequest = [suite('thorough', 180_000), suite('corpus', 600_000), suite('services', 240_000)].filter(({ name }) =>
-  args.includes(name)
-)
+const onRequest = [
+  suite('thorough', 180_000),
+  suite('corpus', 600_000),
+  suite('services', 240_000),
+].filter(({ name }) => args.includes(name))
 
 processCLIArgs(args)
 configure({

@@ -4,19 +4,17 @@ import { siteDay } from '#app/site/clock'
 import Profile from '#models/profile'
 import type User from '#models/user'
 import type { Child } from '#protocol/context'
+import { type CONDITION_CODES, LANGUAGE_CODES } from '#protocol/profile_codes'
 
 export const GENDERS = { f: 'Female', m: 'Male', o: 'Another gender', na: 'Prefer not to say' }
 
-export const CONDITIONS = {
+export const CONDITIONS: Record<(typeof CONDITION_CODES)[number], string> = {
   autism_spectrum_disorder: 'Autism',
   deaf: 'Deaf',
   hearing_impairment: 'Hard of hearing',
   dyslexia: 'Dyslexia',
   multiple_birth: 'A twin, triplet or other multiple',
 }
-
-const CODES =
-  'en am bn bho my ceb hne nl egy fr gan de gu hak ha he hi ig id pes it ja jv cjy kn km ko mag mai ms ml cmn mr nan mor pbu uzn or pl pt ro ru skr sd so es su tl ta te th tr uk ur vi lah wuu hsn yo yue'
 
 /** Lookit's codes that the standard names differently, or not at all. */
 const OWN_NAMES: Record<string, string> = {
@@ -32,9 +30,9 @@ const OWN_NAMES: Record<string, string> = {
 const names = new Intl.DisplayNames('en', { type: 'language' })
 
 export const LANGUAGES: Record<string, string> = Object.fromEntries(
-  CODES.split(' ')
-    .map((code) => [code, OWN_NAMES[code] ?? names.of(code)!])
-    .sort(([, a], [, b]) => a.localeCompare(b))
+  LANGUAGE_CODES.map((code) => [code, OWN_NAMES[code] ?? names.of(code)!]).sort(([, a], [, b]) =>
+    a.localeCompare(b)
+  )
 )
 
 export function ageAtBirth(weeks: number | null): string {
@@ -50,10 +48,13 @@ export function profilesOf(user: User): ModelQueryBuilderContract<typeof Profile
     .orderBy('id')
 }
 
+export function checkDate(date: string, field: string): string {
+  if (/^(19|20)\d\d-\d\d-\d\d$/.test(date) && new Date(date).toJSON()?.startsWith(date)) return date
+  throw invalid('Enter a date, such as 2024-03-27.', field)
+}
+
 export function checkBirthday(birthday: string): string {
-  const real =
-    /^(19|20)\d\d-\d\d-\d\d$/.test(birthday) && new Date(birthday).toJSON()?.startsWith(birthday)
-  if (!real) throw invalid('Enter the birthday as a date, such as 2024-03-27.', 'birthday')
+  checkDate(birthday, 'birthday')
   if (birthday > siteDay()) throw invalid('The birthday cannot be in the future.', 'birthday')
   return birthday
 }

@@ -1,4 +1,5 @@
 import { folderOf } from '#app/builds/publish'
+import { isFull } from '#app/eligibility/limit'
 import { conflict } from '#app/exceptions/refusal'
 import { buildEnded } from '#app/mails/letters'
 import { post } from '#app/mails/post'
@@ -44,6 +45,7 @@ export function finishBuild({ id, studyId }: Build, outcome: Outcome): Promise<b
         }
         await Publication.create({ ...publication, files: outcome.files }, { client })
       }
+      build.keepPaused ||= await isFull(study)
       switchTo(study, build)
       build.merge({ status: 'succeeded', log: `${build.log}Done\n` })
     }

@@ -1,4 +1,5 @@
 import db from '@adonisjs/lucid/services/db'
+import { watchLimit } from '#app/eligibility/limit'
 import { enqueue } from '#app/queue/enqueue'
 import { logOf } from '#app/sessions/logs'
 import ConsentRuling, { type Ruling } from '#models/consent_ruling'
@@ -20,6 +21,7 @@ export function rule(
       { sessionId: session.id, userId: actor.id, ruling, comment },
       { client }
     )
+    await watchLimit(client, session.studyId)
     if (ruling !== 'accepted') await enqueue(client, 'purge_archives', {})
   })
 }

@@ -1,16 +1,5 @@
 import { DateTime } from 'luxon'
-import { type AgeBounds, ageRange, daysBetween } from '#protocol/ages'
-
-export type Label = 'Eligible' | 'Ineligible_TooYoung' | 'Ineligible_TooOld'
-
-/** Lookit's labels for someone with this birthday, on this day. */
-export function eligibilityOf(bounds: AgeBounds, birthday: string | null, day: string): Label[] {
-  if (!birthday) return ['Eligible']
-  const { min, max } = ageRange(bounds)
-  const age = daysBetween(birthday, day)
-  if (age < min) return ['Ineligible_TooYoung']
-  return [age > max ? 'Ineligible_TooOld' : 'Eligible']
-}
+import { type AgeBounds, daysBetween } from '#protocol/ages'
 
 /** Such as "2 years, 3 months (824 days)". */
 export function describeAge(birthday: string, day: string): string {

@@ -179,7 +179,11 @@ export const COLUMNS: Column[] = [
 
 /** Columns that Lookit does not have. They come last, so that positions stay as labs know them. */
 export const OWN_COLUMNS: Column[] = [
-  column('response__draws', 'The draws that conditions leaves out: those of nested randomizers, and of selectors', ({ log }) => log.draws),
+  column(
+    'response__draws',
+    'The draws that conditions leaves out: those of nested randomizers, and of selectors',
+    ({ log }) => log.draws
+  ),
   column('response__mode', 'live, preview or simulated', ({ session }) => session.mode),
   column(
     'response__revision',

@@ -4,6 +4,7 @@ import { purgeArchives } from '#app/archives/purge'
 import { finishBuild } from '#app/builds/finish_build'
 import { repeatBuild } from '#app/builds/request_build'
 import { runBuild } from '#app/builds/run_build'
+import { pauseIfFull } from '#app/eligibility/limit'
 import { CHORES, type ChoreName } from '#app/housekeeping/chores'
 import type { Letter } from '#app/mails/post'
 import type { JobHandler } from '#app/queue/runner'
@@ -16,6 +17,7 @@ export interface JobPayloads {
   delete_videos: { prefix: string }
   build_zipfile_of_videos: ArchiveOrder
   purge_archives: object
+  pause_if_full: { study: number }
   chore: { name: ChoreName }
 }
 
@@ -43,5 +45,6 @@ export const JOBS: { [Name in keyof JobPayloads]: JobHandler<JobPayloads[Name]> 
   },
   build_zipfile_of_videos: { attempts: 10, long: true, run: deliverArchive, giveUp: reportFailure },
   purge_archives: { attempts: 15, run: async () => void (await purgeArchives()) },
+  pause_if_full: { attempts: 15, run: ({ study }) => pauseIfFull(study) },
   chore: { attempts: 5, long: true, run: async ({ name }) => void (await CHORES[name].run()) },
 }

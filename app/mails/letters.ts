@@ -107,3 +107,11 @@ export function passwordLink(token: string): Letter {
     'If you did not ask for it, you can ignore this mail. Your password has not changed.'
   )
 }
+
+export function limitReached(study: Study): Letter {
+  return letter(
+    `"${study.name}" has reached its limit`,
+    `It has the ${study.maxResponses} responses that it asked for, and is paused. Sessions under way can finish. To open it again, raise or remove the limit first.`,
+    studyPage(study)
+  )
+}

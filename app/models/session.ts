@@ -29,6 +29,9 @@ export default class Session extends NamedRow {
   @column(asBoolean) declare withdrawn: boolean
   /** The event that `withdrawn` was read from. */
   @column() declare exitSeq: number
+  /** Overrides whether it counts towards the study's limit. */
+  @column({ consume: (value) => (value === null ? null : Boolean(value)) }) declare tallied:
+    boolean | null
   /** The newest of `rulings`. */
   @column() declare ruling: Ruling
 

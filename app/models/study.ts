@@ -7,7 +7,7 @@ import type { AmendmentState, State } from '#app/workflow/table'
 import type { BuildKind } from '#models/build'
 import Lab from '#models/lab'
 import Revision from '#models/revision'
-import { NamedRow, asBoolean } from '#models/row'
+import { NamedRow, asBoolean, asJson } from '#models/row'
 import type { Details, UnreviewedDetails } from '#protocol/details'
 
 export type StudyQuery = ModelQueryBuilderContract<typeof Study>
@@ -32,6 +32,10 @@ export default class Study extends NamedRow {
   @column(asBoolean) declare public: boolean
   @column(asBoolean) declare sharedPreview: boolean
   @column() declare priority: number
+  @column(asJson) declare mustHaveParticipated: string[]
+  @column(asJson) declare mustNotHaveParticipated: string[]
+  @column(asBoolean) declare blockIneligible: boolean
+  @column() declare maxResponses: number | null
   @column() declare updatedAt: string
 
   @belongsTo(() => Lab) declare lab: BelongsTo<typeof Lab>
@@ -85,6 +89,10 @@ export default class Study extends NamedRow {
       public: this.public,
       shared_preview: this.sharedPreview,
       priority: this.priority,
+      must_have_participated: this.mustHaveParticipated,
+      must_not_have_participated: this.mustNotHaveParticipated,
+      block_ineligible: this.blockIneligible,
+      max_responses: this.maxResponses,
     }
   }
 
@@ -93,6 +101,10 @@ export default class Study extends NamedRow {
     this.public = details.public
     this.sharedPreview = details.shared_preview
     this.priority = details.priority
+    this.mustHaveParticipated = details.must_have_participated
+    this.mustNotHaveParticipated = details.must_not_have_participated
+    this.blockIneligible = details.block_ineligible
+    this.maxResponses = details.max_responses
   }
 
   get details(): Details {

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import db from '@adonisjs/lucid/services/db'
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
+import { watchLimit } from '#app/eligibility/limit'
 import { notFound } from '#app/exceptions/refusal'
 import { enqueue } from '#app/queue/enqueue'
 import type { IncomingEvent } from '#app/sessions/read_events'
@@ -16,6 +17,7 @@ interface Append {
 }
 
 interface Readings {
+  study_id: number
   acknowledged: number
   exit_seq: number
   consented?: boolean
@@ -72,7 +74,7 @@ async function write(
   const readings: Readings | undefined = await knex('sessions')
     .where({ id })
     .forUpdate()
-    .first('acknowledged', 'exit_seq')
+    .first('study_id', 'acknowledged', 'exit_seq')
   if (!readings) throw notFound()
 
   const fresh = new Map<number, IncomingEvent>()
@@ -98,7 +100,9 @@ async function write(
   }
 
   readings.acknowledged = await endOfUnbrokenRun(trx, id, readings.acknowledged)
-  await knex('sessions').where({ id }).update(readings)
+  const { study_id: studyId, ...changed } = readings
+  await knex('sessions').where({ id }).update(changed)
+  if (readings.completed || readings.consented) await watchLimit(trx, studyId)
   if (readings.withdrawn) await enqueue(trx, 'purge_archives', {})
   return readings.acknowledged
 }

@@ -1,7 +1,8 @@
 import { randomInt } from 'node:crypto'
 import db from '@adonisjs/lucid/services/db'
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
-import { eligibilityOf } from '#app/eligibility/ages'
+import { ELIGIBLE, type Verdict, candidateOf, judge, judgeAge } from '#app/eligibility/judge'
+import { isFull } from '#app/eligibility/limit'
 import { conflict, forbidden, found, notFound, unauthenticated } from '#app/exceptions/refusal'
 import { playerUrl } from '#app/site/addresses'
 import { fromNow, siteDay } from '#app/site/clock'
@@ -42,11 +43,15 @@ export async function issueTicket(
   study: Study,
   entrant: Entrant
 ): Promise<{ ticket: string; url: string }> {
-  const { hash } = await revisionToRun(study, entrant.mode)
+  const revision = await revisionToRun(study, entrant.mode)
+  await admit(study, revision, entrant)
   const ticket = newSecret()
   await Ticket.query().where('created_at', '<', fromNow(-TICKET_MS)).delete()
   await Ticket.create({ hash: sha256(ticket), studyId: study.id, entrant })
-  return { ticket, url: `${playerUrl(study.uuid, kindOf(entrant.mode), hash)}#ticket=${ticket}` }
+  return {
+    ticket,
+    url: `${playerUrl(study.uuid, kindOf(entrant.mode), revision.hash)}#ticket=${ticket}`,
+  }
 }
 
 export function startWithTicket(secret: string, origin: Origin): Promise<Started> {
@@ -85,7 +90,7 @@ async function start(
     throw forbidden("This study needs an account. Start it from the study's page.")
   }
 
-  const profile = profileId ? await Profile.find(profileId, { client }) : null
+  const { eligibility } = await admit(study, revision, entrant)
   const token = newSecret()
   const session = await Session.create(
     {
@@ -94,11 +99,7 @@ async function start(
       ...{ mode, userId, profileId, imaginedBirthday },
       seed: entrant.seed ?? randomInt(2 ** 31),
       tokenHash: sha256(token),
-      eligibility: eligibilityOf(
-        revision.details,
-        profile?.birthday ?? imaginedBirthday,
-        siteDay()
-      ),
+      eligibility,
       ...{ acknowledged: 0, exitSeq: 0, ruling: 'pending' },
       ...{ consented: false, completed: false, hasVideo: false, withdrawn: false },
     },
@@ -107,9 +108,28 @@ async function start(
   return { session, token }
 }
 
+/** Judges the entrant, and refuses an ineligible child if the study says so. Nothing is known of a guest. */
+async function admit(
+  study: Study,
+  { details }: Revision,
+  { profileId, imaginedBirthday }: Entrant
+): Promise<Verdict> {
+  const rules = { ...details, ...study.unreviewed }
+  if (!profileId) return imaginedBirthday ? judgeAge(rules, imaginedBirthday, siteDay()) : ELIGIBLE
+  const profile = await Profile.findOrFail(profileId, { client: study.$trx })
+  const verdict = judge(rules, await candidateOf(profile, study.$trx), siteDay())
+  if (verdict.reasons.length && study.blockIneligible) {
+    throw forbidden(
+      `${profile.givenName} cannot take part: the child ${verdict.reasons.join(', and ')}.`,
+      'child'
+    )
+  }
+  return verdict
+}
+
 /** Participants only ever get the deployed revision, and only while the study is active. */
 async function revisionToRun(study: Study, mode: Mode): Promise<Revision> {
-  if (mode === 'live' && study.state !== 'active')
+  if (mode === 'live' && (study.state !== 'active' || (await isFull(study))))
     throw conflict('This study is not open at the moment.')
   const id = mode === 'live' ? study.liveRevisionId : study.previewRevisionId
   if (!id) throw conflict('The study has no preview yet. Build one first.')

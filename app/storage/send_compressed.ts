@@ -13,11 +13,18 @@ const [FEWEST_BYTES, MOST_BYTES] = [512, 1024 * 1024]
 const compressed = new Recent<Buffer>(200)
 
 /** Sends a published file, gzipped if it is text and the browser takes that. */
-export async function sendFile(ctx: HttpContext, file: Blob & { key: string }, type: string): Promise<void> {
+export async function sendFile(
+  ctx: HttpContext,
+  file: Blob & { key: string },
+  type: string
+): Promise<void> {
   const { request, response } = ctx
   const worthIt = COMPRESSIBLE.test(type) && file.size >= FEWEST_BYTES && file.size <= MOST_BYTES
   if (worthIt) response.vary('accept-encoding')
-  if (!worthIt || request.header('range') || !request.encoding(['gzip'])) return sendParts(ctx, studyStore, [file])
-  const bytes = await compressed.get(file.sha256, async () => promisify(gzip)(await studyStore.getBytes(file.key)))
+  if (!worthIt || request.header('range') || !request.encoding(['gzip']))
+    return sendParts(ctx, studyStore, [file])
+  const bytes = await compressed.get(file.sha256, async () =>
+    promisify(gzip)(await studyStore.getBytes(file.key))
+  )
   response.header('content-encoding', 'gzip').send(bytes)
 }

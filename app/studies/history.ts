@@ -28,6 +28,10 @@ export const FIELD_LABELS: Record<keyof Details | 'lab' | 'image' | 'player', st
   public: 'Listed',
   shared_preview: 'Shared preview',
   priority: 'Priority',
+  must_have_participated: 'Must have taken part in',
+  must_not_have_participated: 'Must not have taken part in',
+  block_ineligible: 'Keeping ineligible children out',
+  max_responses: 'Response limit',
 }
 
 const DONE: Record<string, string> = {
@@ -68,7 +72,11 @@ export function describeLogRow({ action, extra }: StudyLog): string {
       return `asked for a zip of ${extra.kind === 'all' ? 'all' : 'the consent'} videos of ${extra.mode} sessions`
     case 'previews_deleted':
       return `deleted the ${extra.mode} sessions (${extra.count})`
+    case 'tally_changed':
+      return `changed whether session ${String(extra.session).slice(0, 8)} counts towards the limit`
     default:
+      if (extra.limit)
+        return `had set a limit of ${extra.limit} responses, at which the study paused`
       return `${DONE[String(extra.to)]} the ${action.startsWith('amendment_') ? 'amendment' : 'study'}`
   }
 }

@@ -1,6 +1,5 @@
 import { Recent } from '#app/site/recent'
 import { type Manifest, readBlob } from '#app/storage/blobs'
-import { CRITERIA_NOT_APPLIED } from '#app/study_files/check'
 import type { Inspected, Inspection } from '#app/study_files/inspect'
 import { isOwnSource } from '#app/study_files/own_code'
 import { onThread } from '#app/threads/pool'
@@ -62,15 +61,6 @@ const findings = new Recent<Findings>(200)
 export function checkRevision(revision: Revision): Promise<Findings> {
   return findings.get(revision.hash, async () => {
     const { problems, hosts } = await inspectRevision(revision)
-    if (revision.details.criteria_expression) {
-      problems.push({
-        severity: 'warning',
-        message: CRITERIA_NOT_APPLIED,
-        file: null,
-        line: null,
-        path: null,
-      })
-    }
     return { problems, hosts }
   })
 }

@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto'
 import db from '@adonisjs/lucid/services/db'
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
+import { watchLimit } from '#app/eligibility/limit'
+import { checkRelatedStudies } from '#app/eligibility/related_studies'
 import { Refusal, conflict, invalid } from '#app/exceptions/refusal'
 import { revokeStudyRole } from '#app/permissions/team'
 import { bundledPlayer } from '#app/players/bundled'
@@ -29,6 +31,7 @@ export async function createStudy(input: StudyInput, actor: User): Promise<Study
     fields: { protocol: STARTER_PROTOCOL, ...input.fields },
   })
   const details = applyDetails(DEFAULT_DETAILS, draft)
+  await checkRelatedStudies(DEFAULT_DETAILS, details, actor)
   const player = await bundledPlayer()
   return insert({ details, lab, files: draft.files, image: draft.image ?? null, player }, actor, {})
 }
@@ -66,6 +69,7 @@ export async function updateStudy(
       )
     }
     const details = applyDetails(study.details, draft)
+    await checkRelatedStudies(unreviewed, details, actor, trx)
     const files = filesAfter(before.files, draft)
     const image = draft.image === undefined ? before.image : draft.image
     const content = { details, lab: newLab ?? study.lab, files, image, player: before.player }
@@ -76,7 +80,7 @@ export async function updateStudy(
 
     const changes = changesBetween(before, after)
     changes.fields.push(
-      ...UNREVIEWED_FIELDS.filter((field) => details[field] !== unreviewed[field])
+      ...UNREVIEWED_FIELDS.filter((field) => String(details[field]) !== String(unreviewed[field]))
     )
     if (!changes.fields.length && !changes.files.length) return
 
@@ -87,6 +91,7 @@ export async function updateStudy(
     }
     if (newLab) await move(study, newLab, actor, trx)
     await study.save()
+    await watchLimit(trx, study.id)
     await StudyLog.write(trx, study, actor, 'edited', {
       revision: after.hash,
       previous: before.hash,

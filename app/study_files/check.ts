@@ -75,10 +75,5 @@ function checkDetails({ details: written }: StudyContent): {
       .filter((field) => !known.includes(field))
       .map((field) => at('warning', field, `"${field}" is not used.${didYouMean(field, known)}`)),
   ]
-  if (details.criteria_expression)
-    problems.push(at('warning', 'criteria_expression', CRITERIA_NOT_APPLIED))
   return { details, problems }
 }
-
-export const CRITERIA_NOT_APPLIED =
-  'The criteria expression is stored, but eligibility is judged by age alone.'

@@ -1,4 +1,5 @@
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
+import { isFull } from '#app/eligibility/limit'
 import { conflict, invalid } from '#app/exceptions/refusal'
 import { studyMoved } from '#app/mails/letters'
 import { post } from '#app/mails/post'
@@ -61,6 +62,11 @@ export function transition(
   return Study.locked(id, async (study, trx) => {
     await authorize(actor, row.permission, study)
     check(study, subject, row, actor)
+    if (row.to === 'active' && (await isFull(study))) {
+      throw conflict(
+        `The study has reached its limit of ${study.maxResponses} responses. Raise or remove the limit first.`
+      )
+    }
     if (row.to === 'approved') checkRevision(study, move.revision)
 
     const { comment = '', declarations } = move

@@ -5,6 +5,7 @@ import { type Operation, STUDY_BODY, describeApi } from '#controllers/api/openap
 import type { Rule } from '#middleware/access_middleware'
 import { access, middleware } from '#start/kernel'
 import { accountChangesValidator } from '#validators/account'
+import { candidateValidator, tallyValidator } from '#validators/eligibility'
 import { labChangesValidator, labRoleValidator, newLabValidator } from '#validators/lab'
 import { rulingValidator } from '#validators/session'
 import {
@@ -19,6 +20,7 @@ import {
 const Archives = () => import('#controllers/archives_controller')
 const Downloads = () => import('#controllers/downloads_controller')
 const Jobs = () => import('#controllers/api/jobs_controller')
+const Eligibility = () => import('#controllers/eligibility_controller')
 const Labs = () => import('#controllers/api/labs_controller')
 const Members = () => import('#controllers/api/lab_members_controller')
 const Sessions = () => import('#controllers/api/sessions_controller')
@@ -79,6 +81,7 @@ function declare(): void {
   operation('POST studies/:study/clones', [Studies, 'clone'], READ, 'Clone a study', { query: ['lab'], status: 201 })
   operation('GET studies/:study/files/*', [Downloads, 'file'], READ, 'Download a file of the newest revision')
   operation('GET studies/:study/log', [Studies, 'log'], READ, "Read a study's log, oldest first", paged())
+  operation('POST studies/:study/eligibility', [Eligibility, 'judge'], READ, 'Judge a child by the newest revision', { body: candidateValidator })
   operation('GET studies/:study/permissions', [Team, 'mine'], READ, 'List your own permissions')
   operation('GET studies/:study/members', [Team, 'index'], READ, 'List who can do what')
   operation('PUT studies/:study/members/:email', [Team, 'update'], { study: 'manage_team' }, 'Give a role on a study', { body: studyRoleValidator })
@@ -104,6 +107,7 @@ function declare(): void {
   operation('GET sessions/:session', [Sessions, 'show'], { session: 'read' }, 'Read a session', { query: ['data_options'] })
   operation('GET sessions/:session/consent', [Sessions, 'consent'], { session: 'code' }, 'Read what consent is judged by')
   operation('PUT sessions/:session/consent', [Sessions, 'rule'], { session: 'code' }, 'Rule on consent', { body: rulingValidator })
+  operation('PUT sessions/:session/tally', [Eligibility, 'tally'], { session: 'code' }, "Say whether it counts towards the study's limit", { body: tallyValidator })
   operation('GET sessions/:session/recordings/:recording', [Downloads, 'recording'], { session: 'watch' }, 'Download a recording')
 
   router.get('openapi.json', () => describeApi(operations)).use(access('anyone'))

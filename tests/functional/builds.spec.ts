@@ -129,7 +129,10 @@ test.group('Builds', () => {
       text: '234',
     })
     const style = await getFromHost(`${base}player.css`, { 'accept-encoding': 'gzip' })
-    assert.containSubset(style.headers, { 'content-encoding': 'gzip', 'content-type': 'text/css; charset=utf-8' })
+    assert.containSubset(style.headers, {
+      'content-encoding': 'gzip',
+      'content-type': 'text/css; charset=utf-8',
+    })
     assert.propertyVal(await getFromHost(`${base}protocol.json`), 'text', JSON.stringify(SMALL))
     for (const path of [
       'server.ts',

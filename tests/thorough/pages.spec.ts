@@ -110,6 +110,8 @@ test.group('Every page passes axe, wide and light, narrow and dark', (group) => 
           `${base}${name}/`,
         ])
       ),
+      'eligibility': `${base}eligibility/?child[birthday]=2020-01-01`,
+      'tables': `${base}exports/tables`,
       'no-sessions': `${base}responses/?mode=preview`,
       'failed-build': `${base}builds/${failed.id}/`,
       'pause': `${base}transitions/study/pause/`,
@@ -155,4 +157,30 @@ test.group('Every page passes axe, wide and light, narrow and dark', (group) => 
     })
     context.assert.deepEqual(faults, [])
   })
+})
+
+test('a researcher sets eligibility on its page, and tries a child', async (context) => {
+  const study = await studyIn('created')
+  const page = await openPage(context)
+  await signIn(page, portal.url, study.owner.email, PASSWORD)
+  await page.goto(`${portal.url}${study.page}eligibility/`)
+  await page.getByLabel('Criteria expression').fill('speaks_es AND')
+  await page.getByLabel('Response limit').fill('30')
+  await press(page, 'Save')
+  await page.getByRole('link', { name: /Criteria expression ends/ }).waitFor()
+  await page.getByLabel('Criteria expression').fill('speaks_es')
+  await press(page, 'Save')
+  await page.getByText('Saved.').waitFor()
+  context.assert.containSubset(await study.read(), {
+    criteria_expression: 'speaks_es',
+    max_responses: 30,
+  })
+
+  await page.getByLabel('Birthday').fill('2022-01-01')
+  await press(page, 'Try, by the saved rules')
+  await page.getByText("does not meet this study's criteria").waitFor()
+  await page.getByText('Languages', { exact: true }).click()
+  await page.getByLabel('Spanish').check()
+  await press(page, 'Try, by the saved rules')
+  await page.getByText('This child is eligible.').waitFor()
 })

@@ -1,7 +1,8 @@
 import { test } from '@japa/runner'
 import { parse } from 'csv-parse/sync'
 import * as fc from 'fast-check'
-import { describeAge, eligibilityOf } from '#app/eligibility/ages'
+import { describeAge } from '#app/eligibility/ages'
+import { judgeAge } from '#app/eligibility/judge'
 import { roundAge } from '#app/exports/columns'
 import { csvRows } from '#app/exports/csv'
 import { hashedId } from '#app/exports/hashed_ids'
@@ -42,6 +43,7 @@ test.group('Values in exports', () => {
 })
 
 test.group('Ages', () => {
+  const eligibilityOf = (...given) => judgeAge(...given).eligibility
   const bounds = { ...DEFAULT_DETAILS, min_age_months: 6, max_age_years: 2 }
 
   test('both ends of a range are included, on any day', ({ assert }) => {

@@ -18,7 +18,7 @@ const text = (description: string): JsonObject => ({ type: 'string', description
 
 export const STUDY_BODY = {
   toJSONSchema(): object {
-    const { properties } = z.toJSONSchema(detailsSchema, { io: 'input' })
+    const { properties } = z.toJSONSchema(detailsSchema, { io: 'input', unrepresentable: 'any' })
     return {
       type: 'object',
       properties: {

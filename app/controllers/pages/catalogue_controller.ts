@@ -1,5 +1,6 @@
 import type { HttpContext } from '@adonisjs/core/http'
 import { profilesOf } from '#app/accounts/profiles'
+import { candidateOf, judge } from '#app/eligibility/judge'
 import { found, invalid, notFound } from '#app/exceptions/refusal'
 import { issueTicket } from '#app/sessions/start'
 import { siteDay } from '#app/site/clock'
@@ -19,11 +20,17 @@ export default class CatalogueController {
       queryText(request, 'q'),
       chosen && daysBetween(chosen.birthday, siteDay())
     )
-    return view.render('catalogue/index', {
-      children,
-      chosen,
-      page: await pageOf(studies, request, 24),
-    })
+    const page = await pageOf(studies, request, 24)
+    if (chosen) {
+      // The query has judged the age, which is what leaves most studies out.
+      const candidate = await candidateOf(chosen)
+      page.data = page.data.filter(
+        (study) =>
+          !judge({ ...study.live!.details, ...study.unreviewed }, candidate, siteDay()).reasons
+            .length
+      )
+    }
+    return view.render('catalogue/index', { children, chosen, page })
   }
 
   async show({ params, response, view, visitor }: HttpContext): Promise<string> {
@@ -35,10 +42,11 @@ export default class CatalogueController {
         reasons: [{ message: 'It is not taking new participants at the moment.' }],
       })
     }
-    return view.render('catalogue/show', {
-      study,
-      children: visitor ? await profilesOf(visitor) : [],
-    })
+    const rules = { ...study.live!.details, ...study.unreviewed }
+    const children = []
+    for (const child of visitor ? await profilesOf(visitor) : [])
+      children.push({ child, ...judge(rules, await candidateOf(child), siteDay()) })
+    return view.render('catalogue/show', { study, children })
   }
 
   /** The address holds the picture's hash, so only someone who was shown it can ask. */

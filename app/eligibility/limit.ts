@@ -1,0 +1,86 @@
+import db from '@adonisjs/lucid/services/db'
+import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
+import { limitReached } from '#app/mails/letters'
+import { post } from '#app/mails/post'
+import { studyAdmins } from '#app/permissions/team'
+import { enqueue } from '#app/queue/enqueue'
+import { countOf } from '#app/site/lists'
+import Session, { type SessionQuery } from '#models/session'
+import Study from '#models/study'
+import StudyLog from '#models/study_log'
+import type User from '#models/user'
+
+/** Participants' sessions that are eligible, completed and not rejected, unless someone has said otherwise. */
+export function talliedSessions(study: Study): SessionQuery {
+  const byRule = (rule: SessionQuery): SessionQuery =>
+    rule
+      .whereNull('tallied')
+      .where({ completed: true, eligibility: JSON.stringify(['Eligible']) })
+      .whereNot('ruling', 'rejected')
+      .where((consent) => consent.where('consented', true).orWhere('has_video', false))
+  return Session.query({ client: study.$trx })
+    .where({ study_id: study.id, mode: 'live' })
+    .where((any) => any.where('tallied', true).orWhere(byRule))
+}
+
+export async function isFull(study: Study): Promise<boolean> {
+  return (
+    study.maxResponses !== null && (await countOf(talliedSessions(study))) >= study.maxResponses
+  )
+}
+
+/** Call it in any transaction that may bring a study to its limit. */
+export async function watchLimit(trx: TransactionClientContract, studyId: number): Promise<void> {
+  const limited = await trx
+    .from('studies')
+    .where('id', studyId)
+    .whereNotNull('max_responses')
+    .select('id')
+    .first()
+  if (limited) await enqueue(trx, 'pause_if_full', { study: studyId })
+}
+
+/** Nothing opens the study again by itself, even if a rejection frees a place. */
+export function pauseIfFull(id: number): Promise<void> {
+  return Study.locked(id, async (study, trx) => {
+    if (study.state !== 'active' || !(await isFull(study))) return
+    await study.merge({ state: 'paused' }).save()
+    await trx
+      .from('builds')
+      .where({ study_id: id, kind: 'deploy' })
+      .whereNull('finished_at')
+      .update({ keep_paused: true })
+
+    // Every log row has an actor. This one's is whoever set the limit.
+    const rows = await StudyLog.query({ client: trx })
+      .where('study_id', id)
+      .whereIn('action', ['created', 'edited'])
+      .orderBy('id', 'desc')
+    const { userId } = rows.find(
+      ({ action, extra }) =>
+        action === 'created' || (extra.fields as string[]).includes('max_responses')
+    )!
+    await StudyLog.write(trx, study, { id: userId }, 'paused', {
+      from: 'active',
+      to: 'paused',
+      limit: study.maxResponses,
+    })
+    await post(trx, await studyAdmins(study, trx), limitReached(study))
+  })
+}
+
+/** Null goes back to the rule. */
+export function overrideTally(
+  session: Session,
+  tallied: boolean | null,
+  actor: User
+): Promise<void> {
+  return db.transaction(async (trx) => {
+    await Session.query({ client: trx }).where('id', session.id).update({ tallied })
+    await StudyLog.write(trx, { id: session.studyId }, actor, 'tally_changed', {
+      session: session.uuid,
+      tallied,
+    })
+    await watchLimit(trx, session.studyId)
+  })
+}
