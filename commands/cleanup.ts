@@ -11,9 +11,11 @@ export function cleanup(name: ChoreName): Command {
       useDataFolder(flags)
       return withApp(async () => {
         const { CHORES } = await import('#app/housekeeping/chores')
-        const removed = await CHORES[name].run()
-        for (const item of removed) console.log(`Removed ${item}`)
-        if (!removed.length) console.log('Nothing to remove')
+        const [verb, did] =
+          name === 'send_announcements' ? ['announce', 'Announced'] : ['remove', 'Removed']
+        const items = await CHORES[name].run()
+        for (const item of items) console.log(`${did} ${item}`)
+        if (!items.length) console.log(`Nothing to ${verb}`)
         return 0
       })
     },

@@ -43,6 +43,11 @@ const COMMANDS = new Map([
     () => import('./simulate.js')
   ),
   entry(
+    'export STUDY [--url URL] [--token TOKEN] [--out DIR] [--files NAMES] [--columns NAMES] [--mode MODE]',
+    "Download a study's exports from a portal",
+    () => import('./export.js')
+  ),
+  entry(
     'workflow:diagram [--format svg|png|dot|json] [--out FILE] [--state STATE | --study ID [--data DIR]]',
     'Draw the workflow, whole or around a state',
     () => import('./workflow_diagram.js')
@@ -51,6 +56,11 @@ const COMMANDS = new Map([
     'user:create EMAIL [--name NAME] [--superuser] [--data DIR]',
     'Make a researcher account, and print its password',
     () => import('./user_create.js')
+  ),
+  entry(
+    'user:reset-totp EMAIL [--data DIR]',
+    "Turn off a researcher's two-step sign-in, after a lost phone",
+    () => import('./user_reset_totp.js')
   ),
   entry(
     'token:create EMAIL [--data DIR]',
@@ -71,6 +81,8 @@ const COMMANDS = new Map([
   chore('cleanup_docker_images', "Delete the site's unused Docker images and containers"),
   chore('cleanup_checkouts', "Delete players' checkouts that are over a day old"),
   chore('cleanup_archives', 'Delete video archives that are a week old or hold withdrawn video'),
+  chore('cleanup_withdrawn_videos', 'Delete the videos that were withdrawn a week ago'),
+  chore('send_announcements', 'Tell families of the public studies that suit them'),
 ])
 
 const describe = ({ usage, does }: Entry): string => `  studyhall ${usage}\n      ${does}\n`

@@ -8,6 +8,8 @@ export function prepareSqlite(connection: Database, done: (error: null) => void)
   connection.pragma('journal_mode = WAL')
   connection.pragma('synchronous = FULL')
   connection.pragma('foreign_keys = ON')
+  // What a family has erased must not linger in the file's free pages.
+  connection.pragma('secure_delete = ON')
   // SQLite's own `lower` knows only ASCII.
   connection.function('lower', { deterministic: true }, (text: unknown) =>
     typeof text === 'string' ? text.toLowerCase() : text

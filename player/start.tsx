@@ -15,7 +15,8 @@ async function main(): Promise<void> {
   const connection = await connect(waiting)
   if (!connection) return
   document.title = connection.briefing.study.name
-  const engine = new Engine(connection)
+  const jsPsych = 'experiment' in connection.program ? await import('./jspsych/run.js') : undefined
+  const engine = new Engine(connection, jsPsych?.TrialRun)
   render(<Shell engine={engine} />, root)
   await engine.play()
 }

@@ -40,7 +40,7 @@ export function checkFrame(
       path
     )
   }
-  if (frame.language && !languageOf(frame)) {
+  if (frame.language && frame.language !== 'participant' && !languageOf(frame)) {
     warn(
       `There is no built-in text for the language "${frame.language}". There is for: ${LANGUAGES.join(', ')}.`,
       ['language']

@@ -23,6 +23,9 @@ export interface PastSession {
   completedConsentFrame: boolean
   globalEventTimings: JsonObject[]
   isPreview: boolean
+  language: string
+  /** The query with which a guest arrived. */
+  parameters: Record<string, string>
 }
 
 /** All that a protocol may know about the session that it runs in. */
@@ -31,6 +34,8 @@ export interface SessionContext {
   /** The day on which the session began, in the site's zone. */
   today: string
   child: Child | null
+  /** The language in which the participant read the portal. */
+  language?: string
   /** Newest first. As in Lookit, the first is the current session. */
   pastSessions: PastSession[]
 }

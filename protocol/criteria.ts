@@ -11,7 +11,18 @@ export interface Traits {
   conditions: string[]
 }
 
-export type Criteria = (traits: Traits) => boolean
+export type Operator = '=' | '!=' | '<' | '<=' | '>' | '>='
+export type Amount = 'age' | 'languages' | 'weeks'
+
+/** An expression as data, so that it can be judged here and also be turned into a query. */
+export type Criteria =
+  | { all: Criteria[] }
+  | { any: Criteria[] }
+  | { not: Criteria }
+  | { list: 'languages' | 'conditions'; has: string }
+  | { gender: string }
+  /** False where the amount is unknown. */
+  | { amount: Amount; operator: Operator; bound: number }
 
 export class CriteriaError extends Error {}
 
@@ -28,37 +39,44 @@ const GENDERS: Record<string, string> = {
   'n/a': 'na',
 }
 
-const COMPARISONS = new Map<string, (a: number, b: number) => boolean>([
-  ['=', (a, b) => a === b],
-  ['==', (a, b) => a === b],
-  ['!=', (a, b) => a !== b],
-  ['<', (a, b) => a < b],
-  ['<=', (a, b) => a <= b],
-  ['>', (a, b) => a > b],
-  ['>=', (a, b) => a >= b],
-])
-
+const COMPARISONS: Record<Operator, (a: number, b: number) => boolean> = {
+  '=': (a, b) => a === b,
+  '!=': (a, b) => a !== b,
+  '<': (a, b) => a < b,
+  '<=': (a, b) => a <= b,
+  '>': (a, b) => a > b,
+  '>=': (a, b) => a >= b,
+}
 const FLAGS = new Map<string, Criteria>([
-  ...CONDITION_CODES.map((code): [string, Criteria] => [
-    code,
-    ({ conditions }) => conditions.includes(code),
-  ]),
-  ...LANGUAGE_CODES.map((code): [string, Criteria] => [
-    `speaks_${code}`,
-    ({ languages }) => languages.includes(code),
-  ]),
+  ...CONDITION_CODES.map((has): [string, Criteria] => [has, { list: 'conditions', has }]),
+  ...LANGUAGE_CODES.map((has): [string, Criteria] => [`speaks_${has}`, { list: 'languages', has }]),
 ])
-
-const AMOUNTS = new Map<string, (traits: Traits) => number | null>([
-  ['age_in_days', ({ ageInDays }) => ageInDays],
-  ['num_languages', ({ languages }) => languages.length],
-  ['n_languages', ({ languages }) => languages.length],
-  ['gestational_age_in_weeks', ({ gestationalWeeks }) => gestationalWeeks],
+const AMOUNTS = new Map<string, Amount>([
+  ['age_in_days', 'age'],
+  ['num_languages', 'languages'],
+  ['n_languages', 'languages'],
+  ['gestational_age_in_weeks', 'weeks'],
 ])
+const WEEKS_KNOWN: Criteria = { amount: 'weeks', operator: '>=', bound: 0 }
+const MOST_AMOUNT = 100_000
 
 /** Reads Lookit's criteria language, in any letter case. NOT binds before AND, and AND before OR. */
 export function parseCriteria(text: string): Criteria {
-  return text.trim() ? new Parser(text).whole() : () => true
+  return text.trim() ? new Parser(text).whole() : { all: [] }
+}
+
+export function meets(criteria: Criteria, traits: Traits): boolean {
+  if ('all' in criteria) return criteria.all.every((part) => meets(part, traits))
+  if ('any' in criteria) return criteria.any.some((part) => meets(part, traits))
+  if ('not' in criteria) return !meets(criteria.not, traits)
+  if ('list' in criteria) return traits[criteria.list].includes(criteria.has)
+  if ('gender' in criteria) return traits.gender === criteria.gender
+  const amount = {
+    age: traits.ageInDays,
+    languages: traits.languages.length,
+    weeks: traits.gestationalWeeks,
+  }[criteria.amount]
+  return amount !== null && COMPARISONS[criteria.operator](amount, criteria.bound)
 }
 
 class Parser {
@@ -87,20 +105,20 @@ class Parser {
   #either(): Criteria {
     const parts = [this.#both()]
     while (this.#take('or')) parts.push(this.#both())
-    return (traits) => parts.some((part) => part(traits))
+    return parts.length > 1 ? { any: parts } : parts[0]
   }
 
   #both(): Criteria {
     const parts = [this.#negated()]
     while (this.#take('and')) parts.push(this.#negated())
-    return (traits) => parts.every((part) => part(traits))
+    return parts.length > 1 ? { all: parts } : parts[0]
   }
 
   #negated(): Criteria {
     let flipped = false
     while (this.#take('not')) flipped = !flipped
     const part = this.#take('(') ? this.#bracketed() : this.#test()
-    return (traits) => part(traits) !== flipped
+    return flipped ? { not: part } : part
   }
 
   #bracketed(): Criteria {
@@ -122,14 +140,15 @@ class Parser {
     this.#at++
     if (FLAGS.has(name)) return FLAGS.get(name)!
 
-    const operator = this.#word
-    const compare = COMPARISONS.get(operator)
+    const operator = this.#word.replace('==', '=') as Operator
     const ordered = /[<>]/.test(operator)
-    if (!compare || (ordered && name === 'gender'))
+    if (!Object.hasOwn(COMPARISONS, operator) || (ordered && name === 'gender'))
       this.#expected(name === 'gender' ? '= or !=' : 'one of = != < <= > >=')
     this.#at++
     const criteria =
-      name === 'gender' ? this.#gender(operator === '!=') : this.#amount(name, compare, operator)
+      name === 'gender'
+        ? this.#gender(operator === '!=')
+        : this.#amount(AMOUNTS.get(name)!, operator)
     this.#at++
     return criteria
   }
@@ -138,18 +157,16 @@ class Parser {
     const wanted = Object.hasOwn(GENDERS, this.#word)
       ? GENDERS[this.#word]
       : this.#expected('male, female, other or na')
-    return ({ gender }) => (gender === wanted) !== differs
+    return differs ? { not: { gender: wanted } } : { gender: wanted }
   }
 
-  #amount(name: string, compare: (a: number, b: number) => boolean, operator: string): Criteria {
-    const amountOf = AMOUNTS.get(name)!
-    const weeks = name === 'gestational_age_in_weeks'
+  #amount(amount: Amount, operator: Operator): Criteria {
+    const weeks = amount === 'weeks'
     if (weeks && /^n\/?a$/.test(this.#word) && !/[<>]/.test(operator))
-      return (traits) => (amountOf(traits) === null) !== (operator === '!=')
-
+      return operator === '=' ? { not: WEEKS_KNOWN } : WEEKS_KNOWN
     const bound = /^\d+$/.test(this.#word) ? Number(this.#word) : this.#expected('a whole number')
     if (weeks && (bound < 24 || bound > 40)) this.#expected('a number of weeks from 24 to 40')
-    return (traits) => amountOf(traits) !== null && compare(amountOf(traits)!, bound)
+    return { amount, operator, bound: Math.min(bound, MOST_AMOUNT) }
   }
 
   #expected(wanted: string, hint = ''): never {

@@ -1,6 +1,7 @@
 import * as z from 'zod/mini'
 import { ageRange } from './ages.js'
 import { CriteriaError, parseCriteria } from './criteria.js'
+import { isAddressTemplate } from './entry.js'
 import type { JsonObject } from './json.js'
 
 const text = (max: number) =>
@@ -23,6 +24,14 @@ const whole = (min: number, max: number) => {
 }
 
 const flag = z.union([z.boolean(), z.stringbool()], 'must be true or false')
+
+const address = text(2000).check(
+  z.refine(
+    (url) => !url || isAddressTemplate(url),
+    'must be a full address that starts with https://'
+  )
+)
+const parameter = text(100).check(z.regex(/^[\w.[\]-]*$/, 'must be a name such as PROLIFIC_PID'))
 
 const STUDY_IDS = "must be a list of up to 100 studies' ids"
 const studies = z
@@ -47,12 +56,12 @@ const reviewed = {
   duration: text(255),
   contact_info: text(1000),
   compensation_description: text(5000),
-  exit_url: text(2000).check(
-    z.refine(
-      (url) => !url || (/^https?:\/\//i.test(url) && URL.canParse(url)),
-      'must be a full address that starts with https://'
-    )
-  ),
+  exit_url: address,
+  external_url: address,
+  scheduled: flag,
+  child_parameter: parameter,
+  response_parameter: parameter,
+  participant_id_parameter: parameter,
   criteria: text(1000),
   criteria_expression: text(2000).check(
     z.refine((written) => !criteriaFault(written), {
@@ -99,6 +108,11 @@ export const DEFAULT_DETAILS: Details = {
   contact_info: '',
   compensation_description: '',
   exit_url: '',
+  external_url: '',
+  scheduled: false,
+  child_parameter: 'child',
+  response_parameter: 'response',
+  participant_id_parameter: '',
   criteria: '',
   criteria_expression: '',
   min_age_years: 0,

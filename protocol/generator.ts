@@ -1,12 +1,13 @@
 import type { SessionContext } from './context.js'
 import { type JsonObject, isObject } from './json.js'
+import { type Experiment, STAGE } from './jspsych.js'
 import { StudyError } from './problems.js'
 import { Random } from './random.js'
 import type { Protocol } from './resolver/resolve.js'
 import { type ScriptError, type ScriptHost, asRecords } from './scripts.js'
 
 /** A study as a build publishes it, in `protocol.json`. */
-export type Program = (Protocol | { generator: string }) & {
+export type Program = (Protocol | { generator: string } | { experiment: Experiment }) & {
   /** The study has frames or randomizers of its own, in `own/`. */
   own?: boolean
   /** The site's consent and assent forms, by file name. */
@@ -37,6 +38,7 @@ export function protocolFor(
   context: SessionContext,
   scripts: ScriptHost
 ): Protocol {
+  if ('experiment' in program) return { frames: { [STAGE]: { kind: STAGE } }, sequence: [STAGE] }
   if (!('generator' in program)) return program
   let made: unknown
   try {

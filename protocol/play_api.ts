@@ -15,7 +15,11 @@ export interface Briefing {
   revision: string
   /** The folder that holds this session's revision. */
   player_url: string
+  /** A guest gets the study's own address only once the session is complete. */
   exit_url: string
+  /** The query with which a guest arrived. */
+  parameters: Record<string, string>
+  acknowledged: number
   child_hashed_id: string
   limits: Limits
   context: SessionContext

@@ -2,6 +2,7 @@ import type { SessionContext } from './context.js'
 import { FrameScripts } from './frame_scripts.js'
 import { type Program, protocolFor } from './generator.js'
 import { type JsonObject, isObject } from './json.js'
+import { inPieces } from './large_events.js'
 import type { Limits } from './limits.js'
 import { type OwnApi, ownCode } from './own.js'
 import { type Dealer, planWith } from './planning.js'
@@ -68,7 +69,7 @@ export class Run {
     )
     this.#plan(0, plan)
     for (const [key, value] of Object.entries(plan.conditions))
-      this.#emit({ type: 'conditions', conditions: { [key]: value } })
+      this.emit({ type: 'conditions', conditions: { [key]: value } })
   }
 
   /** The frame to show now, or null at the end. */
@@ -128,7 +129,7 @@ export class Run {
   exitEarly(timestamp: string): void {
     const survey = this.#exitSurveyPosition()
     const lastPageSeen = this.log.position + 1
-    this.#emit({
+    this.emit({
       type: 'global',
       event: { eventType: 'exitEarly', exitType: 'manualInterrupt', lastPageSeen, timestamp },
       next: survey < 0 || this.log.completed ? this.log.frames.length : survey,
@@ -136,7 +137,7 @@ export class Run {
   }
 
   note(event: JsonObject): void {
-    this.#emit({ type: 'global', event })
+    this.emit({ type: 'global', event })
   }
 
   /** Scripts pass values to each other in global variables, so they run again to bring those back. */
@@ -181,22 +182,22 @@ export class Run {
   #plan(at: number, { frames, draws }: Omit<Plan, 'conditions'>): void {
     const size = this.setting.limits.eventBytes / 8
     for (const part of inParts(frames, size)) {
-      this.#emit({ type: 'plan', at, frames: part })
+      this.emit({ type: 'plan', at, frames: part })
       at += part.length
     }
-    for (const part of inParts(draws, size)) this.#emit({ type: 'draws', draws: part })
+    for (const part of inParts(draws, size)) this.emit({ type: 'draws', draws: part })
   }
 
   #save(visit: Visit, type: FrameType, data: JsonObject, next: number | undefined): void {
-    this.#emit({ type: 'frame', frame: visit.id, data: saved(visit, type, data), next })
+    this.emit({ type: 'frame', frame: visit.id, data: saved(visit, type, data), next })
   }
 
   #consent(): void {
-    if (!this.log.consented) this.#emit({ type: 'consent' })
+    if (!this.log.consented) this.emit({ type: 'consent' })
   }
 
   #complete(): void {
-    if (!this.log.completed) this.#emit({ type: 'complete' })
+    if (!this.log.completed) this.emit({ type: 'complete' })
   }
 
   /** Without an exit survey, a session is complete when it passes its last frame. */
@@ -208,9 +209,10 @@ export class Run {
     return this.log.frames.findLastIndex((frame) => frame.kind === EXIT_SURVEY)
   }
 
-  #emit(event: NewEvent): void {
+  emit(event: NewEvent): void {
     this.log.apply(event)
-    this.#unsent.push({ seq: ++this.#seq, ...event })
+    for (const piece of inPieces(event, this.setting.limits.eventBytes))
+      this.#unsent.push({ seq: ++this.#seq, ...piece })
   }
 }
 

@@ -17,12 +17,27 @@ const oneCore = {
   setup(build) {
     const core = JSON.stringify(join(ROOT, 'player/core.ts'))
     build.onLoad(
-      { filter: /player[\\/](views[\\/].*|media[\\/]pdf|own_parts)\.tsx?$/ },
+      { filter: /player[\\/](views[\\/].*|media[\\/]pdf|own_parts|jspsych[\\/]run)\.tsx?$/ },
       async ({ path }) => ({
         contents: `${await readFile(path, 'utf8')}\nimport ${core}`,
         loader: path.endsWith('x') ? 'tsx' : 'ts',
       })
     )
+  },
+}
+
+/** jsPsych's styles are added only to its studies, and without their fonts: some come from a third party. */
+const stylesAsText = {
+  name: 'styles-as-text',
+  setup(build) {
+    build.onLoad({ filter: /node_modules[\\/]@?jspsych[\\/].*\.css$/ }, async ({ path }) => {
+      const style = await readFile(path, 'utf8')
+      const { code } = await esbuild.transform(style.replace(/@font-face\s*{[^}]*}/g, ''), {
+        loader: 'css',
+        minify: true,
+      })
+      return { contents: code, loader: 'text' }
+    })
   },
 }
 
@@ -36,7 +51,7 @@ export async function buildPlayer(out) {
     splitting: true,
     chunkNames: 'parts/[hash]',
     charset: 'utf8',
-    plugins: [oneCore],
+    plugins: [oneCore, stylesAsText],
   })
   await esbuild.build({
     ...BROWSER,

@@ -1,6 +1,7 @@
 import router from '@adonisjs/core/services/router'
 import { access } from '#start/kernel'
 import '#start/routes/api'
+import '#start/routes/lookit'
 import '#start/routes/pages'
 import '#start/routes/play'
 

@@ -16,6 +16,8 @@ const env = Env.rules({
   CONSENT_TEMPLATES: Env.schema.string.optional(),
   MAIL_FROM: Env.schema.string.optional(),
   ALLOW_SELF_REVIEW: Env.schema.boolean.optional(),
+  REQUIRE_TOTP: Env.schema.boolean.optional(),
+  LOOKIT_VIDEO_SECRET: Env.schema.string.optional(),
   LOG_LEVEL: Env.schema.enum.optional(['error', 'warn', 'info', 'debug', 'silent'] as const),
   TIME_ZONE: (name: string, value?: string) => {
     if (value && !IANAZone.isValidZone(value)) {
@@ -48,6 +50,9 @@ export const settings = {
   mailFrom: env.MAIL_FROM ?? `studyhall@${appUrl.hostname}`,
   consentTemplates: env.CONSENT_TEMPLATES,
   allowSelfReview: env.ALLOW_SELF_REVIEW ?? true,
+  requireTotp:
+    env.REQUIRE_TOTP ?? (process.env.NODE_ENV === 'production' || appUrl.protocol === 'https:'),
+  lookitVideoSecret: env.LOOKIT_VIDEO_SECRET,
   logLevel: env.LOG_LEVEL ?? 'warn',
   timeZone: env.TIME_ZONE ?? Intl.DateTimeFormat().resolvedOptions().timeZone ?? 'UTC',
   limits: limitsFrom(process.env),

@@ -1,4 +1,5 @@
 import vine, { SimpleMessagesProvider } from '@vinejs/vine'
+import { phrase } from '#app/site/language'
 
 vine.messagesProvider = new SimpleMessagesProvider(
   {
@@ -6,8 +7,13 @@ vine.messagesProvider = new SimpleMessagesProvider(
     'string': 'The {{ field }} has to be text.',
     'minLength': 'The {{ field }} cannot be empty.',
     'maxLength': 'The {{ field }} can be at most {{ max }} characters long.',
-    'password.minLength': 'The password needs at least {{ min }} characters.',
-    'email': 'Enter an e-mail address, such as name@example.org.',
+    'password.minLength': phrase('The password needs at least 10 characters.'),
+    'email': phrase('Enter an e-mail address, such as name@example.org.'),
+    'email.minLength': phrase('Enter an e-mail address, such as name@example.org.'),
+    'name.minLength': phrase('The name cannot be empty.'),
+    'given_name.minLength': phrase('The name cannot be empty.'),
+    'scopes.required': 'Choose what the token may do.',
+    'scopes.array.minLength': 'Choose what the token may do.',
     'url': 'The {{ field }} has to be a full address that starts with https://.',
     'enum': 'The {{ field }} has to be one of: {{ choices }}.',
     'boolean': 'The {{ field }} has to be true or false.',

@@ -1,6 +1,6 @@
 import edge from 'edge.js'
-import { CONDITIONS, GENDERS, LANGUAGES, ageAtBirth } from '#app/accounts/profiles'
-import { describeAge, describeRange } from '#app/eligibility/ages'
+import { CONDITIONS, GENDERS, LANGUAGES, ageAtBirth, languageNames } from '#app/accounts/profiles'
+import { PAYMENT_STATUSES, SESSION_STATUSES } from '#app/contact/feedback'
 import { hashedProfileId } from '#app/exports/hashed_ids'
 import { dataPermission } from '#app/permissions/data_modes'
 import {
@@ -12,22 +12,34 @@ import {
 } from '#app/permissions/roles'
 import { describePlayer } from '#app/players/pin'
 import { playerUrl, portalUrl } from '#app/site/addresses'
-import { inSiteZone, siteDay } from '#app/site/clock'
+import { siteDay } from '#app/site/clock'
+import { speaker } from '#app/site/language'
 import { queryText } from '#app/site/lists'
 import { FIELD_LABELS, describeLogRow } from '#app/studies/history'
 import { DECLARATIONS, STATES } from '#app/workflow/table'
+import { LANGUAGES as SITE_LANGUAGES } from '#protocol/language'
 import { describeProblem } from '#protocol/problems'
 import { services } from '#start/services'
+import { settings } from '#start/settings'
 
 /** What every template can use. */
 const globals = {
   ...{ CONDITIONS, DECLARATIONS, FIELD_LABELS, GENDERS, LANGUAGES, STATES },
   ...{ LAB_ROLES, PERMISSIONS, SITE_ROLES, STUDY_PERMISSIONS, STUDY_ROLES },
-  ...{ ageAtBirth, describeAge, describeLogRow, describeProblem, describeRange },
+  ...{
+    ageAtBirth,
+    describeLogRow,
+    describeProblem,
+    languageNames,
+    PAYMENT_STATUSES,
+    SESSION_STATUSES,
+  },
   ...{ dataPermission, hashedProfileId, playerUrl, portalUrl, queryText, siteDay },
   describePlayer,
   mailIsSent: Boolean(services.smtp),
-  when: (instant: string): string => inSiteZone(instant).toFormat('d LLL yyyy, HH:mm ZZZZ'),
+  ...speaker(),
+  SITE_LANGUAGES,
+  totpIsRequired: settings.requireTotp,
   counted: (count: number, noun: string): string =>
     `${count.toLocaleString('en-GB')} ${noun}${count === 1 ? '' : 's'}`,
   asText: (value: unknown): string =>

@@ -1,6 +1,7 @@
 import hash from '@adonisjs/core/services/hash'
 import db from '@adonisjs/lucid/services/db'
 import { conflict, invalid } from '#app/exceptions/refusal'
+import { speaker } from '#app/site/language'
 import Lab from '#models/lab'
 import LabGrant from '#models/lab_grant'
 import User from '#models/user'
@@ -11,6 +12,7 @@ export interface NewAccount {
   password: string
   isResearcher: boolean
   isSuperuser?: boolean
+  language?: string
 }
 
 export function normalEmail(email: string): string {
@@ -33,7 +35,10 @@ export async function createAccount(account: NewAccount): Promise<User> {
   const password = await hash.make(account.password)
   return db.transaction(async (client) => {
     if (await User.findBy('email', email, { client })) {
-      throw conflict(`There is already an account for ${email}.`, 'email')
+      throw conflict(
+        speaker(account.language).t('There is already an account for {email}.', { email }),
+        'email'
+      )
     }
     const user = await User.create(
       { isSuperuser: false, ...account, email, password, isActive: true },
@@ -50,6 +55,6 @@ export async function createAccount(account: NewAccount): Promise<User> {
 }
 
 export async function createApiToken(user: User): Promise<string> {
-  const token = await User.apiTokens.create(user)
+  const token = await User.apiTokens.create(user, ['*'], { name: 'From the command line' })
   return token.value!.release()
 }

@@ -1,5 +1,8 @@
 import db from '@adonisjs/lucid/services/db'
 import type { ModelQueryBuilderContract } from '@adonisjs/lucid/types/model'
+import { resetSecondStep } from '#app/accounts/second_step'
+import { secondStepReset } from '#app/mails/letters'
+import { post } from '#app/mails/post'
 import { conflict, invalid } from '#app/exceptions/refusal'
 import { type Permissions, siteHolders } from '#app/permissions/permits'
 import { SITE_ROLES, type SiteRole } from '#app/permissions/roles'
@@ -12,6 +15,7 @@ export interface AccountChanges {
   active?: boolean
   superuser?: boolean
   roles?: SiteRole[]
+  reset_second_step?: boolean
 }
 
 /** The accounts that an admin may list. Finding a family takes its exact address, or a permission. */
@@ -59,5 +63,9 @@ export async function changeAccount(
     }
     if (!active) await client.from('browser_sessions').where('user_id', String(user.id)).delete()
   })
+  if (changes.reset_second_step) {
+    await resetSecondStep(user)
+    await db.transaction((trx) => post(trx, [user], secondStepReset(actor)))
+  }
   await user.refresh()
 }

@@ -3,8 +3,9 @@ import hash from '@adonisjs/core/services/hash'
 import db from '@adonisjs/lucid/services/db'
 import { findUser, normalEmail } from '#app/accounts/accounts'
 import { invalid } from '#app/exceptions/refusal'
-import { passwordLink } from '#app/mails/letters'
+import { passwordLink } from '#app/mails/family_letters'
 import { post } from '#app/mails/post'
+import { phrase } from '#app/site/language'
 import { sha256 } from '#app/site/secrets'
 import { Throttle } from '#app/site/throttle'
 import User from '#models/user'
@@ -54,6 +55,11 @@ export async function checkPassword(
   return user
 }
 
+export async function confirmPassword(user: User, password: string, ip: string): Promise<void> {
+  if (!(await checkPassword(user.email, password, ip)))
+    throw invalid(phrase('The current password is wrong.'), 'current_password')
+}
+
 /** Also signs the account out everywhere. */
 export async function setPassword(user: User, password: string): Promise<void> {
   await user.merge({ password: await hash.make(password) }).save()
@@ -64,7 +70,8 @@ export async function mailPasswordLink(email: string, ip: string): Promise<void>
   await linksPerAddress.count(ip)
   await linksPerAccount.count(sha256(normalEmail(email)))
   const user = await findUser(email)
-  if (user) await db.transaction((trx) => post(trx, [user], passwordLink(passwordToken(user))))
+  if (user)
+    await db.transaction((trx) => post(trx, [user], passwordLink(passwordToken(user), user)))
 }
 
 /** It holds a hash of the present password, so it dies once it has been used. */
@@ -78,5 +85,7 @@ export async function userOfPasswordToken(token: string): Promise<User> {
   const [id, mark] = encryption.decrypt<[number, string]>(sealed, PURPOSE) ?? []
   const user = id ? await User.find(id) : null
   if (user?.isActive && sha256(user.password).slice(0, 16) === mark) return user
-  throw invalid('This link has expired or has been used. Ask for a new one from the sign-in page.')
+  throw invalid(
+    phrase('This link has expired or has been used. Ask for a new one from the sign-in page.')
+  )
 }

@@ -1,44 +1,53 @@
 import type { ModelQueryBuilderContract } from '@adonisjs/lucid/types/model'
 import { invalid } from '#app/exceptions/refusal'
 import { siteDay } from '#app/site/clock'
+import { type Speaker, languageIn, phrase, speaker } from '#app/site/language'
 import Profile from '#models/profile'
 import type User from '#models/user'
 import type { Child } from '#protocol/context'
 import { type CONDITION_CODES, LANGUAGE_CODES } from '#protocol/profile_codes'
 
-export const GENDERS = { f: 'Female', m: 'Male', o: 'Another gender', na: 'Prefer not to say' }
+export const GENDERS = {
+  f: phrase('Female'),
+  m: phrase('Male'),
+  o: phrase('Another gender'),
+  na: phrase('Prefer not to say'),
+}
 
 export const CONDITIONS: Record<(typeof CONDITION_CODES)[number], string> = {
-  autism_spectrum_disorder: 'Autism',
-  deaf: 'Deaf',
-  hearing_impairment: 'Hard of hearing',
-  dyslexia: 'Dyslexia',
-  multiple_birth: 'A twin, triplet or other multiple',
+  autism_spectrum_disorder: phrase('Autism'),
+  deaf: phrase('Deaf'),
+  hearing_impairment: phrase('Hard of hearing'),
+  dyslexia: phrase('Dyslexia'),
+  multiple_birth: phrase('A twin, triplet or other multiple'),
 }
 
 /** Lookit's codes that the standard names differently, or not at all. */
 const OWN_NAMES: Record<string, string> = {
-  egy: 'Egyptian Arabic',
-  mor: 'Moroccan Arabic',
-  cmn: 'Mandarin',
-  cjy: 'Jin Chinese',
-  hne: 'Chhattisgarhi',
-  pbu: 'Northern Pashto',
-  skr: 'Saraiki',
+  egy: phrase('Egyptian Arabic'),
+  mor: phrase('Moroccan Arabic'),
+  cmn: phrase('Mandarin'),
+  cjy: phrase('Jin Chinese'),
+  hne: phrase('Chhattisgarhi'),
+  pbu: phrase('Northern Pashto'),
+  skr: phrase('Saraiki'),
 }
 
-const names = new Intl.DisplayNames('en', { type: 'language' })
+export function languageNames(language = 'en'): Record<string, string> {
+  const names = new Intl.DisplayNames(language, { type: 'language' })
+  const named = LANGUAGE_CODES.map((code) => [
+    code,
+    OWN_NAMES[code] ? speaker(languageIn(language)).t(OWN_NAMES[code]) : names.of(code)!,
+  ])
+  return Object.fromEntries(named.sort(([, a], [, b]) => a.localeCompare(b, language)))
+}
 
-export const LANGUAGES: Record<string, string> = Object.fromEntries(
-  LANGUAGE_CODES.map((code) => [code, OWN_NAMES[code] ?? names.of(code)!]).sort(([, a], [, b]) =>
-    a.localeCompare(b)
-  )
-)
+export const LANGUAGES = languageNames()
 
-export function ageAtBirth(weeks: number | null): string {
-  if (weeks === null) return 'Not sure or prefer not to answer'
-  if (weeks < 24) return 'Under 24 weeks'
-  return weeks >= 40 ? '40 or more weeks' : `${weeks} weeks`
+export function ageAtBirth(weeks: number | null, { t }: Pick<Speaker, 't'> = speaker()): string {
+  if (weeks === null) return t('Not sure or prefer not to answer')
+  if (weeks < 24) return t('Under 24 weeks')
+  return weeks >= 40 ? t('40 or more weeks') : t('{weeks} weeks', { weeks })
 }
 
 export function profilesOf(user: User): ModelQueryBuilderContract<typeof Profile> {
@@ -50,12 +59,12 @@ export function profilesOf(user: User): ModelQueryBuilderContract<typeof Profile
 
 export function checkDate(date: string, field: string): string {
   if (/^(19|20)\d\d-\d\d-\d\d$/.test(date) && new Date(date).toJSON()?.startsWith(date)) return date
-  throw invalid('Enter a date, such as 2024-03-27.', field)
+  throw invalid(phrase('Enter a date, such as 2024-03-27.'), field)
 }
 
-export function checkBirthday(birthday: string): string {
-  checkDate(birthday, 'birthday')
-  if (birthday > siteDay()) throw invalid('The birthday cannot be in the future.', 'birthday')
+export function checkBirthday(birthday: string, field = 'birthday'): string {
+  checkDate(birthday, field)
+  if (birthday > siteDay()) throw invalid(phrase('The birthday cannot be in the future.'), field)
   return birthday
 }
 

@@ -1,5 +1,6 @@
 import encryption from '@adonisjs/core/services/encryption'
 import db from '@adonisjs/lucid/services/db'
+import { logAccess } from '#app/consent/accesses'
 import { watchableRecordings } from '#app/consent/visibility'
 import { Refusal } from '#app/exceptions/refusal'
 import { portalUrl } from '#app/site/addresses'
@@ -23,8 +24,10 @@ export async function archiveOfLink(name: string, signature: string): Promise<Ar
     .unsign<{ archive: string; user: string }>(signature, PURPOSE)
   const archive = grant && (await Archive.findBy({ uuid: grant.archive }))
   const user = grant && (await User.findBy({ uuid: grant.user }))
-  if (archive?.name === name && archive.size && user && (await mayDownload(user, archive)))
+  if (archive?.name === name && archive.size && user && (await mayDownload(user, archive))) {
+    await logAccess(user, `/archives/${name}`, archive.studyId)
     return archive
+  }
   const message = `This link does not work. A link lasts ${LINK_MINUTES} minutes, and ends early if consent or your access changes. Ask for the videos again on the study's page.`
   throw new Refusal(403, [{ message }])
 }

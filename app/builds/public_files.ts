@@ -1,8 +1,10 @@
 import { siteTemplates } from '#app/consent/templates'
 import { type Manifest, storeBytes } from '#app/storage/blobs'
 import { PROTOCOL_FILE, inspectRevision } from '#app/studies/protocol'
+import { isServed } from '#app/study_files/experiment'
 import { readKit } from '#app/study_files/inspect'
 import type Revision from '#models/revision'
+import { EXPERIMENT_FOLDER } from '#protocol/jspsych'
 import { describeProblem } from '#protocol/problems'
 
 /** The protocol, the assets and the bundle of the study's own frames. Scripts for the server stay behind. */
@@ -18,8 +20,13 @@ export async function publicFiles(revision: Revision): Promise<Manifest> {
     }),
   }
 
-  const files = Object.fromEntries(
-    Object.entries(revision.files).filter(([path]) => path.startsWith('assets/'))
+  const entries = Object.entries(revision.files)
+  const files: Manifest = Object.fromEntries(
+    'experiment' in protocol
+      ? entries
+          .filter(([path]) => isServed(path))
+          .map(([path, blob]) => [`${EXPERIMENT_FOLDER}/${path}`, blob])
+      : entries.filter(([path]) => path.startsWith('assets/'))
   )
   for (const [path, text] of Object.entries(texts)) files[path] = await storeBytes(text)
   return files

@@ -37,10 +37,13 @@ export async function consentEvidence(
   session: Session
 ): Promise<{ sequence: string[]; global_events: JsonObject[]; forms: string[] }> {
   const { sequence, globalEvents, expData } = await logOf(session)
-  const forms = Object.values(expData).flatMap((data) =>
-    isObject(data) && data.frameType === 'CONSENT' && typeof data.consentFormText === 'string'
-      ? [data.consentFormText]
-      : []
-  )
+  const forms = Object.values(expData)
+    .filter(isObject)
+    .filter(
+      ({ frameType, chs_type: type }) =>
+        frameType === 'CONSENT' || type === 'consent' || type === 'assent'
+    )
+    .flatMap(({ consentFormText, assentFormText }) => [consentFormText, assentFormText])
+    .filter((text) => typeof text === 'string')
   return { sequence, global_events: globalEvents, forms: [...new Set(forms)] }
 }

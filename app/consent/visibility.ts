@@ -10,12 +10,14 @@ import type User from '#models/user'
  * The sessions whose data consent lets a team see. Every page, export and API reply goes through
  * this. One with video has to be accepted; any other only has to be not rejected.
  */
-export function visibleSessions(study: Study, mode: Mode): SessionQuery {
-  return Session.whole()
-    .where({ study_id: study.id, mode })
-    .where((any) =>
-      any.where('ruling', 'accepted').orWhere({ ruling: 'pending', has_video: false })
-    )
+export function whereConsented(query: SessionQuery): SessionQuery {
+  return query.where((any) =>
+    any.where('ruling', 'accepted').orWhere({ ruling: 'pending', has_video: false })
+  )
+}
+
+export function visibleSessions(study: Study, mode: Mode, query = Session.whole()): SessionQuery {
+  return whereConsented(query.where({ study_id: study.id, mode }))
 }
 
 export async function isVisible(study: Study, session: Session): Promise<boolean> {

@@ -11,27 +11,55 @@ import { attachment, sendParts } from '#app/storage/send_ranges'
 import { studyStore, videoStore } from '#app/storage/store'
 import { previousState } from '#app/studies/history'
 import { DIAGRAM_FORMATS, drawWorkflow } from '#app/workflow/diagram'
+import type Recording from '#models/recording'
+import type Session from '#models/session'
 import { queryChoice } from '#validators/session'
 
 const TYPES: Record<string, string> = {
   csv: 'text/csv; charset=utf-8',
   json: 'application/json; charset=utf-8',
   jsonl: 'application/jsonl; charset=utf-8',
+  zip: 'application/zip',
   svg: 'image/svg+xml',
   png: 'image/png',
   dot: 'text/vnd.graphviz',
 }
 
+/** Lookit's demographics take their choice of columns under another name. */
 export function selectionOf({ request, study, mode }: HttpContext): Selection {
-  const options =
-    'data_options' in request.qs()
-      ? queryText(request, 'data_options').split(',').filter(Boolean)
-      : undefined
-  return new Selection(study, mode, options, queryText(request, 'session') || undefined)
+  const given = ['data_options', 'demo_options'].filter((name) => name in request.qs())
+  const options = given.length
+    ? given.flatMap((name) => queryText(request, name).split(',')).filter(Boolean)
+    : undefined
+  return new Selection(
+    study,
+    mode,
+    options,
+    queryText(request, 'session') || undefined,
+    Boolean(queryText(request, 'full_uuids'))
+  )
+}
+
+/** Sends the one of these recordings that the route names. */
+export async function sendRecording(
+  ctx: HttpContext,
+  session: Session,
+  allowed: Recording[]
+): Promise<void> {
+  const { params, request, response } = ctx
+  const recording = found(allowed.find(({ uuid }) => uuid === params.recording))
+  response.header('content-type', recording.type)
+  if ('download' in request.qs())
+    response.header('content-disposition', attachment(recording.fileName))
+  sendParts(ctx, videoStore, await partsOf(session, recording))
 }
 
 /** Files that the pages and the API both hand out. */
 export default class DownloadsController {
+  exports(): { data: string[]; next: null } {
+    return { data: [...EXPORTS.keys()], next: null }
+  }
+
   async export(ctx: HttpContext): Promise<void> {
     const { params, response } = ctx
     const { write } = found(EXPORTS.get(params.name))
@@ -44,13 +72,11 @@ export default class DownloadsController {
   }
 
   async recording(ctx: HttpContext): Promise<void> {
-    const { user, study, studySession, params, request, response } = ctx
-    const recordings = await recordingsFor(user, study, studySession)
-    const recording = found(recordings.find(({ uuid }) => uuid === params.recording))
-    response.header('content-type', recording.type)
-    if ('download' in request.qs())
-      response.header('content-disposition', attachment(recording.fileName))
-    sendParts(ctx, videoStore, await partsOf(studySession, recording))
+    await sendRecording(
+      ctx,
+      ctx.studySession,
+      await recordingsFor(ctx.user, ctx.study, ctx.studySession)
+    )
   }
 
   /** Always as a download: a researcher's HTML must never render on the portal's origin. */

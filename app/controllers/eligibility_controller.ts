@@ -85,6 +85,5 @@ async function verdictOn(study: Study, input: unknown): Promise<Verdict> {
     birthday: checkDate(child.birthday, 'child.birthday'),
     gestationalWeeks: weeks === undefined ? null : Math.min(Math.max(weeks, 23), 40),
   }
-  const { eligibility, reasons } = judge(study.details, candidate, checkDate(on, 'on'))
-  return { eligibility, reasons: reasons.map((reason) => `The child ${reason}.`) }
+  return judge(study.details, candidate, checkDate(on, 'on'))
 }

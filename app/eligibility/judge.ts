@@ -1,12 +1,14 @@
 import db from '@adonisjs/lucid/services/db'
+import type { DatabaseQueryBuilderContract } from '@adonisjs/lucid/types/querybuilder'
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
-import { describeRange } from '#app/eligibility/ages'
+import { speaker } from '#app/site/language'
 import type Profile from '#models/profile'
 import { ageRange, daysBetween } from '#protocol/ages'
-import { type Traits, parseCriteria } from '#protocol/criteria'
+import { type Traits, meets, parseCriteria } from '#protocol/criteria'
 import type { Details } from '#protocol/details'
 
 export interface Candidate extends Omit<Traits, 'ageInDays'> {
+  name?: string
   birthday: string
   /** The ids of the studies that they have taken part in. */
   studies: string[]
@@ -15,31 +17,43 @@ export interface Candidate extends Omit<Traits, 'ageInDays'> {
 export interface Verdict {
   /** Lookit's labels, sorted. */
   eligibility: string[]
-  /** One for each label but Eligible, in words that follow the child's name. */
+  /** One for each label but Eligible. */
   reasons: string[]
 }
 
 export const ELIGIBLE: Verdict = { eligibility: ['Eligible'], reasons: [] }
 
-export function judge(rules: Details, candidate: Candidate, day: string): Verdict {
+export function judge(
+  rules: Details,
+  candidate: Candidate,
+  day: string,
+  { t, describeRange } = speaker()
+): Verdict {
   const ageInDays = daysBetween(candidate.birthday, day)
   const { min, max } = ageRange(rules)
-  const range = `this study's age range (${describeRange(rules).toLowerCase()})`
+  const words = {
+    name: candidate.name ?? 'The child',
+    range: describeRange(rules),
+    criteria: rules.criteria,
+  }
   const done = (id: string): boolean => candidate.studies.includes(id)
   const history = [
     !rules.must_have_participated.every(done) &&
-      'has not taken part in an earlier study that this one builds on',
+      t('{name} has not taken part in an earlier study that this one builds on.', words),
     rules.must_not_have_participated.some(done) &&
-      'has taken part in a study that is too much like this one',
+      t('{name} has taken part in a study that is too much like this one.', words),
   ]
-
   const failures = Object.entries({
     Ineligible_CriteriaExpression:
-      !parseCriteria(rules.criteria_expression)({ ...candidate, ageInDays }) &&
-      `does not meet this study's criteria${rules.criteria && ` (${rules.criteria})`}`,
-    Ineligible_Participation: history.filter(Boolean).join(', and '),
-    Ineligible_TooOld: ageInDays > max && `is older than ${range}`,
-    Ineligible_TooYoung: ageInDays < min && `is younger than ${range}`,
+      !meets(parseCriteria(rules.criteria_expression), { ...candidate, ageInDays }) &&
+      (rules.criteria
+        ? t("{name} does not meet this study's criteria ({criteria}).", words)
+        : t("{name} does not meet this study's criteria.", words)),
+    Ineligible_Participation: history.filter(Boolean).join(' '),
+    Ineligible_TooOld:
+      ageInDays > max && t("{name} is older than this study's age range ({range}).", words),
+    Ineligible_TooYoung:
+      ageInDays < min && t("{name} is younger than this study's age range ({range}).", words),
   }).filter(([, reason]) => reason)
   return failures.length
     ? {
@@ -49,24 +63,25 @@ export function judge(rules: Details, candidate: Candidate, day: string): Verdic
     : ELIGIBLE
 }
 
-/** A session counts as taking part once it has saved a frame. Previews never do. */
+/** The sessions that count as taking part, with their studies: those that saved a frame, and visits to external studies. */
+export function participations(client: Pick<typeof db, 'from'> = db): DatabaseQueryBuilderContract {
+  return client
+    .from('sessions')
+    .join('studies', 'studies.id', 'sessions.study_id')
+    .where('mode', 'live')
+    .where((any) => any.where('sequence_length', '>', 0).orWhere('kind', 'external'))
+}
+
 export async function candidateOf(
   profile: Profile,
   trx?: TransactionClientContract
 ): Promise<Candidate> {
-  const client = trx ?? db
-  const savedFrame = client
-    .from('events')
-    .whereColumn('events.session_id', 'sessions.id')
-    .where('type', 'frame')
-  const rows: { uuid: string }[] = await client
-    .from('sessions')
-    .join('studies', 'studies.id', 'sessions.study_id')
-    .where({ profile_id: profile.id, mode: 'live' })
-    .whereExists(savedFrame)
-    .distinct('studies.uuid')
-  const { birthday, gender, gestationalWeeks, languages, conditions } = profile
+  const rows = (await participations(trx)
+    .where('profile_id', profile.id)
+    .distinct('studies.uuid')) as { uuid: string }[]
+  const { givenName: name, birthday, gender, gestationalWeeks, languages, conditions } = profile
   return {
+    name,
     birthday,
     gender,
     gestationalWeeks,

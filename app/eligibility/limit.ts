@@ -10,12 +10,13 @@ import Study from '#models/study'
 import StudyLog from '#models/study_log'
 import type User from '#models/user'
 
-/** Participants' sessions that are eligible, completed and not rejected, unless someone has said otherwise. */
+/** Participants' sessions that are eligible, completed or external, and not rejected, unless someone has said otherwise. */
 export function talliedSessions(study: Study): SessionQuery {
   const byRule = (rule: SessionQuery): SessionQuery =>
     rule
       .whereNull('tallied')
-      .where({ completed: true, eligibility: JSON.stringify(['Eligible']) })
+      .where('eligibility', JSON.stringify(['Eligible']))
+      .where((done) => done.where('completed', true).orWhere('kind', 'external'))
       .whereNot('ruling', 'rejected')
       .where((consent) => consent.where('consented', true).orWhere('has_video', false))
   return Session.query({ client: study.$trx })
@@ -51,16 +52,7 @@ export function pauseIfFull(id: number): Promise<void> {
       .whereNull('finished_at')
       .update({ keep_paused: true })
 
-    // Every log row has an actor. This one's is whoever set the limit.
-    const rows = await StudyLog.query({ client: trx })
-      .where('study_id', id)
-      .whereIn('action', ['created', 'edited'])
-      .orderBy('id', 'desc')
-    const { userId } = rows.find(
-      ({ action, extra }) =>
-        action === 'created' || (extra.fields as string[]).includes('max_responses')
-    )!
-    await StudyLog.write(trx, study, { id: userId }, 'paused', {
+    await StudyLog.write(trx, study, null, 'paused', {
       from: 'active',
       to: 'paused',
       limit: study.maxResponses,

@@ -1,3 +1,5 @@
+import { phrase } from '#app/site/language'
+
 export interface Complaint {
   message: string
   field?: string
@@ -10,6 +12,16 @@ export class Refusal extends Error {
     readonly complaints: Complaint[]
   ) {
     super(complaints.map(({ message }) => message).join(' '))
+  }
+}
+
+/** A refusal that a browser can mend on another page. */
+export class Detour extends Refusal {
+  constructor(
+    readonly path: string,
+    message: string
+  ) {
+    super(403, [{ message }])
   }
 }
 
@@ -27,7 +39,7 @@ export const tooOften = refusal(429)
 
 /** The same answer whether the thing is missing or hidden from the caller. */
 export function notFound(): Refusal {
-  return refusal(404)('There is nothing at this address, or you do not have access to it.')
+  return refusal(404)(phrase('There is nothing at this address, or you do not have access to it.'))
 }
 
 export function found<T>(value: T | null | undefined): T {

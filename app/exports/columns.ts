@@ -1,5 +1,5 @@
 import { ageAtBirth } from '#app/accounts/profiles'
-import { hashedId, hashedProfileId } from '#app/exports/hashed_ids'
+import { hashedAccountId, hashedProfileId } from '#app/exports/hashed_ids'
 import { siteDay } from '#app/site/clock'
 import type Session from '#models/session'
 import type Study from '#models/study'
@@ -110,7 +110,7 @@ export const COLUMNS: Column[] = [
     PERSONAL
   ),
   column('participant__hashed_id', "The account's id in this study", ({ study, session }) =>
-    hashedId(study, session.user?.uuid ?? session.uuid)
+    hashedAccountId(study, session)
   ),
   column(
     'participant__nickname',
@@ -175,6 +175,25 @@ export const COLUMNS: Column[] = [
   column('response__conditions', 'What each randomizer chose', ({ log }) =>
     conditionList(log.conditions)
   ),
+  column(
+    'response__researcher_payment_status',
+    "The lab's note: review, to_pay, do_not_pay or paid",
+    ({ session }) => session.paymentStatus
+  ),
+]
+
+/** Lookit sorts these in among the columns for the items of lists. */
+export const STATUS_COLUMNS: Column[] = [
+  column(
+    'response__researcher_session_status',
+    "The lab's note on how far the session has come",
+    ({ session }) => session.sessionStatus
+  ),
+  column(
+    'response__researcher_star',
+    'Whether the lab starred the session',
+    ({ session }) => session.starred
+  ),
 ]
 
 /** Columns that Lookit does not have. They come last, so that positions stay as labs know them. */
@@ -183,6 +202,17 @@ export const OWN_COLUMNS: Column[] = [
     'response__draws',
     'The draws that conditions leaves out: those of nested randomizers, and of selectors',
     ({ log }) => log.draws
+  ),
+  column(
+    'response__entry_parameters',
+    'The query with which a guest arrived, such as their id on a recruitment site',
+    ({ session }) => session.parameters,
+    PERSONAL
+  ),
+  column(
+    'response__language',
+    'The language in which the participant read the portal',
+    ({ session }) => session.language
   ),
   column('response__mode', 'live, preview or simulated', ({ session }) => session.mode),
   column(
@@ -220,6 +250,6 @@ function birthdateDifference({ session, log }: SessionRecord): number | null {
   return Number.isNaN(days) ? null : days
 }
 
-function timestamp(instant: string): string {
+export function timestamp(instant: string): string {
   return instant.replace('T', ' ').replace('Z', '000+00:00')
 }

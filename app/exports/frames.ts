@@ -1,24 +1,56 @@
+import type { SessionRecord } from '#app/exports/columns'
 import { csvRows, flatten } from '#app/exports/csv'
 import { hashedProfileId } from '#app/exports/hashed_ids'
 import type { Selection } from '#app/exports/selection'
+import type { ZipEntry } from '#app/storage/zip_stream'
 import { type JsonObject, isObject } from '#protocol/json'
-import { type SessionLog, isExitSurvey } from '#protocol/session_log'
+import { type SessionLog, withoutBirthDate } from '#protocol/session_log'
 
 export type FrameRow = [frame: string, eventNumber: number | null, key: string, value: unknown]
 
+export const FRAME_COLUMNS = [
+  { name: 'response_uuid', description: "The session's id" },
+  { name: 'child_hashed_id', description: "The child's id in this study" },
+  {
+    name: 'frame_id',
+    description: "The frame's position and name, or global for what happened outside any frame",
+  },
+  {
+    name: 'event_number',
+    description: "For an event's values, its number within the frame, from 0",
+  },
+  { name: 'key', description: "The value's name. Dots lead into lists and objects" },
+  { name: 'value', description: 'What was saved' },
+]
+
+export const FRAME_HEADER = csvRows([FRAME_COLUMNS.map(({ name }) => name)])
+
 /** One row for each value that a frame saved. */
 export async function* framesCsv(selection: Selection): AsyncGenerator<string> {
-  yield csvRows([['response_uuid', 'child_hashed_id', 'frame_id', 'event_number', 'key', 'value']])
-  for await (const { study, session, log } of selection.records()) {
-    const child = hashedProfileId(study, session, session.profile)
-    yield csvRows(frameRows(log).map((row) => [session.uuid, child, ...row]))
+  yield FRAME_HEADER
+  for await (const record of selection.records()) yield sessionFramesCsv(record)
+}
+
+export async function* frameFiles(selection: Selection): AsyncGenerator<ZipEntry> {
+  for await (const record of selection.records()) {
+    const { kind, uuid } = record.session
+    if (kind !== 'external')
+      yield {
+        name: `${selection.fileStem}_${uuid}_frames.csv`,
+        content: FRAME_HEADER + sessionFramesCsv(record),
+      }
   }
+}
+
+export function sessionFramesCsv({ study, session, log }: SessionRecord): string {
+  const child = hashedProfileId(study, session, session.profile)
+  return csvRows(frameRows(log).map((row) => [session.uuid, child, ...row]))
 }
 
 export function frameRows(log: SessionLog): FrameRow[] {
   return [
     ...eventRows('global', log.globalEvents),
-    ...[...new Set(log.sequence)].flatMap((id) => dataRows(id, log.expData[id])),
+    ...[...new Set(log.sequence)].flatMap((id) => dataRows(id, withoutBirthDate(log.expData[id]))),
   ]
 }
 
@@ -26,7 +58,6 @@ function dataRows(frame: string, data: unknown): FrameRow[] {
   const fields: JsonObject = isObject(data) ? { ...data } : { value: data }
   const events = Array.isArray(fields.eventTimings) ? fields.eventTimings : null
   if (events) delete fields.eventTimings
-  if (isExitSurvey(data)) delete fields.birthDate
   if (!Object.keys(fields.generatedProperties ?? {}).length) delete fields.generatedProperties
   delete fields.frameType
 

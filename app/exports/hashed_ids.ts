@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto'
 import type Profile from '#models/profile'
 import type Session from '#models/session'
 import type Study from '#models/study'
+import type User from '#models/user'
 
 /** RFC 4648's alphabet with c for I and d for O, which Lookit avoids because they look like digits. */
 const ALPHABET = 'ABCDEFGHcJKLMNdPQRSTUVWXYZ234567'
@@ -19,7 +20,15 @@ export function hashedId(study: Pick<Study, 'uuid' | 'salt' | 'hashDigits'>, uui
   return digits.map((digit) => ALPHABET[Number.parseInt(digit, 2)]).join('')
 }
 
-/** Someone without a profile is known by their session. */
+/** A guest is known by their session, also after claiming it. */
 export function hashedProfileId(study: Study, session: Session, profile: Profile | null): string {
-  return hashedId(study, profile?.uuid ?? session.uuid)
+  return hashedId(study, (!session.guest && profile?.uuid) || session.uuid)
+}
+
+export function hashedAccountId(
+  study: Study,
+  session: Session,
+  user: User | null = session.user
+): string {
+  return hashedId(study, (!session.guest && user?.uuid) || session.uuid)
 }

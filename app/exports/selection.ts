@@ -1,17 +1,24 @@
 import { setImmediate } from 'node:timers/promises'
 import { visibleSessions } from '#app/consent/visibility'
 import { invalid } from '#app/exceptions/refusal'
-import { COLUMNS, type Column, type SessionRecord } from '#app/exports/columns'
+import {
+  COLUMNS,
+  type Column,
+  OWN_COLUMNS,
+  STATUS_COLUMNS,
+  type SessionRecord,
+} from '#app/exports/columns'
 import { logOf } from '#app/sessions/logs'
 import { byUuid } from '#app/site/lists'
-import type Session from '#models/session'
-import type { Mode, SessionQuery } from '#models/session'
+import Session, { type Mode, type SessionQuery } from '#models/session'
 import type Study from '#models/study'
-import { isExitSurvey } from '#protocol/session_log'
+import { withoutBirthDate } from '#protocol/session_log'
 
 const SESSIONS_AT_ONCE = 100
 
-export const OPTIONAL_COLUMNS = COLUMNS.filter(({ optional }) => optional)
+const ALL_COLUMNS = [...COLUMNS, ...STATUS_COLUMNS, ...OWN_COLUMNS]
+
+export const OPTIONAL_COLUMNS = ALL_COLUMNS.filter(({ optional }) => optional)
 
 /** Which sessions and which columns go into an export. One choice governs every file and its name. */
 export class Selection {
@@ -22,7 +29,9 @@ export class Selection {
     readonly study: Study,
     readonly mode: Mode,
     options?: string[],
-    readonly only?: string
+    readonly only?: string,
+    /** For the names of Psych-DS files. */
+    readonly fullUuids = false
   ) {
     const unknown = options?.find(
       (name) => !OPTIONAL_COLUMNS.some((column) => column.name === name)
@@ -31,18 +40,27 @@ export class Selection {
       const names = OPTIONAL_COLUMNS.map(({ name }) => name).join(', ')
       throw invalid(`"${unknown}" is not an optional column. There are: ${names}.`, 'data_options')
     }
-    this.columns = COLUMNS.filter(
+    this.columns = ALL_COLUMNS.filter(
       ({ name, optional }) => !optional || (options?.includes(name) ?? optional === 'on')
     )
   }
 
-  get identifies(): boolean {
-    return this.columns.some(({ identifies }) => identifies)
+  get fileStem(): string {
+    return this.study.name.replace(/[^\p{L}\p{N}]/gu, '-').slice(0, 80)
+  }
+
+  identifies(columns: { identifies?: boolean }[] = this.columns): boolean {
+    return columns.some(({ identifies }) => identifies)
+  }
+
+  /** The sessions alone, without what `query` loads beside them. */
+  rows(base = Session.query()): SessionQuery {
+    const query = visibleSessions(this.study, this.mode, base)
+    return this.only ? query.where(byUuid(this.only)) : query
   }
 
   query(): SessionQuery {
-    const query = visibleSessions(this.study, this.mode)
-    return this.only ? query.where(byUuid(this.only)) : query
+    return this.rows(Session.whole())
   }
 
   async *sessions(): AsyncGenerator<Session> {
@@ -59,15 +77,17 @@ export class Selection {
   }
 
   async *records(): AsyncGenerator<SessionRecord> {
-    for await (const session of this.sessions()) {
-      yield { study: this.study, session, log: await logOf(session) }
-    }
+    for await (const session of this.sessions()) yield this.recordOf(session)
+  }
+
+  async recordOf(session: Session): Promise<SessionRecord> {
+    return { study: this.study, session, log: await logOf(session) }
   }
 
   /** A frame's data, less the exit survey's birthday unless birthdays were asked for. */
-  redact(data: unknown): unknown {
+  redact = (data: unknown): unknown => {
     const wanted =
       this.mode === 'simulated' || this.columns.some(({ name }) => name === 'child__birthday')
-    return isExitSurvey(data) && !wanted ? { ...data, birthDate: undefined } : data
+    return wanted ? data : withoutBirthDate(data)
   }
 }

@@ -1,10 +1,12 @@
 import { purgeArchives } from '#app/archives/purge'
+import { deleteWithdrawnVideos } from '#app/consent/withdrawal'
+import { sendAnnouncements } from '#app/contact/announcements'
 import { removeOldFolders } from '#app/housekeeping/folders'
 
 interface Chore {
   /** On the site's clock. */
   hour: number
-  /** Resolves to the names of what it removed. */
+  /** Resolves to a line for each thing that it removed or sent. */
   run(): Promise<string[]>
 }
 
@@ -16,6 +18,8 @@ export const CHORES = {
   },
   cleanup_checkouts: { hour: 4, run: () => removeOldFolders('checkouts') },
   cleanup_archives: { hour: 5, run: purgeArchives },
+  cleanup_withdrawn_videos: { hour: 5, run: deleteWithdrawnVideos },
+  send_announcements: { hour: 10, run: () => sendAnnouncements() },
 } satisfies Record<string, Chore>
 
 export type ChoreName = keyof typeof CHORES

@@ -32,8 +32,11 @@ export const JOBS: { [Name in keyof JobPayloads]: JobHandler<JobPayloads[Name]> 
   },
   mail: {
     attempts: 15,
-    async run({ id, to, subject, text }) {
-      await mail.send((message) => void message.messageId(id).to(to).subject(subject).text(text))
+    async run({ id, to, subject, text, headers = {} }) {
+      await mail.send((message) => {
+        message.messageId(id).to(to).subject(subject).text(text)
+        for (const [name, value] of Object.entries(headers)) message.header(name, value)
+      })
     },
   },
   delete_videos: {

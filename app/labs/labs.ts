@@ -1,6 +1,7 @@
 import db from '@adonisjs/lucid/services/db'
 import type { ModelQueryBuilderContract } from '@adonisjs/lucid/types/model'
 import { labAdmins } from '#app/labs/members'
+import { checkSlug, slugFor } from '#app/labs/slugs'
 import { labCreated, labRuled } from '#app/mails/letters'
 import { post } from '#app/mails/post'
 import { type Permissions, siteHolders } from '#app/permissions/permits'
@@ -13,6 +14,7 @@ import { authorize } from '#policies/permission_policy'
 
 export interface LabFields {
   name?: string
+  slug?: string
   institution?: string
   principal_investigator_name?: string
   contact_email?: string
@@ -26,7 +28,12 @@ export interface LabFields {
 export function createLab(fields: LabFields, actor: User): Promise<Lab> {
   return db.transaction(async (client) => {
     const lab = await Lab.create(
-      { ...details(fields), approved: false, newcomerRole: null },
+      {
+        ...details(fields),
+        slug: await slugFor(fields.name!, client),
+        approved: false,
+        newcomerRole: null,
+      },
       { client }
     )
     await LabGrant.create({ labId: lab.id, userId: actor.id, role: 'admin' }, { client })
@@ -43,6 +50,7 @@ export async function updateLab(lab: Lab, fields: LabFields, actor: User): Promi
   await db.transaction(async (trx) => {
     const ruled = approved !== undefined && approved !== lab.approved
     lab.useTransaction(trx).merge(details(fields, lab))
+    if (fields.slug && fields.slug !== lab.slug) lab.slug = await checkSlug(fields.slug, trx)
     if (ruled) lab.approved = approved
     if (newcomerRole !== undefined) lab.newcomerRole = newcomerRole
     await lab.save()

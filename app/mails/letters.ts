@@ -4,6 +4,7 @@ import { portalUrl } from '#app/site/addresses'
 import type Archive from '#models/archive'
 import type Build from '#models/build'
 import type Lab from '#models/lab'
+import type Session from '#models/session'
 import type Study from '#models/study'
 import type User from '#models/user'
 
@@ -99,12 +100,28 @@ export function joinAnswered(lab: Lab, role: string | null): Letter {
     : letter(`Your request to join "${lab.name}"`, "The lab's admins declined your request.")
 }
 
-export function passwordLink(token: string): Letter {
+export function videoWithdrawn(study: Study, { uuid }: Session): Letter {
   return letter(
-    'Choose a new password',
-    'Open this link within an hour to choose a new password for Studyhall. It works once.',
-    portalUrl(`/password-reset/${token}/`),
-    'If you did not ask for it, you can ignore this mail. Your password has not changed.'
+    `A family has withdrawn its video from "${study.name}"`,
+    `Delete any copies that you have of the videos of session ${uuid}, but for its consent clip. Its other data stays.`,
+    studyPage(study)
+  )
+}
+
+export function sessionsErased(study: Study, erased: { session: string; child: string }[]): Letter {
+  return letter(
+    `A family has erased its data from "${study.name}"`,
+    'These sessions are gone from the site, with their answers and videos. Delete any copies that you have.',
+    erased.map(({ session, child }) => `${session} (child ${child})`).join('\n'),
+    studyPage(study)
+  )
+}
+
+export function secondStepReset(actor: User): Letter {
+  return letter(
+    'Your two-step sign-in was reset',
+    `${named(actor)} reset it. If you did not ask for that, change your password and tell the site's admins.`,
+    portalUrl('/2fa-setup/')
   )
 }
 

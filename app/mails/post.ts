@@ -8,6 +8,7 @@ import { settings } from '#start/settings'
 export interface Letter {
   subject: string
   text: string
+  headers?: Record<string, string>
 }
 
 export function letter(subject: string, ...paragraphs: (string | false | undefined)[]): Letter {

@@ -1,10 +1,16 @@
 import type { HttpContext } from '@adonisjs/core/http'
 import type { NextFn } from '@adonisjs/core/types/http'
+import { needsSetUp } from '#app/accounts/second_step'
+import { logAccess } from '#app/consent/accesses'
 import { isVisible } from '#app/consent/visibility'
-import { forbidden, found, notFound, unauthenticated } from '#app/exceptions/refusal'
+import { viewerOf } from '#app/lookit_api/credentials'
+import type { Viewer } from '#app/lookit_api/viewers'
+import { Detour, forbidden, found, notFound, unauthenticated } from '#app/exceptions/refusal'
 import { type DataAction, dataPermission } from '#app/permissions/data_modes'
 import { type Permissions, permissionsOf } from '#app/permissions/permits'
 import type { Permission } from '#app/permissions/roles'
+import { mayWrite } from '#app/permissions/scopes'
+import { hadToken, wentElsewhere } from '#app/sessions/resume'
 import { byId, byUuid } from '#app/site/lists'
 import { sha256 } from '#app/site/secrets'
 import Build from '#models/build'
@@ -22,6 +28,8 @@ export type Rule =
   | 'researcher'
   /** Whoever holds the session's token. */
   | 'player'
+  /** An account or one session, as Lookit's API knows them. Its queries hold only what they may see. */
+  | 'lookit_client'
   | { site: Permission }
   | { lab: Permission | 'any_researcher' }
   /** `preview` also admits every researcher if the study shares its preview. */
@@ -30,7 +38,7 @@ export type Rule =
   /** A study's sessions, in the mode that `?mode=` names. */
   | { data: DataAction }
   /** One session. Who may `watch` which recording is for `recordingsFor` to say. */
-  | { session: DataAction | 'watch' }
+  | { session: DataAction | 'watch' | 'comment' }
 
 declare module '@adonisjs/core/http' {
   export interface HttpContext {
@@ -43,6 +51,9 @@ declare module '@adonisjs/core/http' {
     build: Build
     mode: Mode
     studySession: Session
+    /** The player's token is one from before the session went on in another browser. */
+    superseded?: boolean
+    viewer: Viewer
     /** The user's permissions on the object that the rule loaded. */
     held: Permissions
   }
@@ -51,18 +62,25 @@ declare module '@adonisjs/core/http' {
 export default class AccessMiddleware {
   async handle(ctx: HttpContext, next: NextFn, rule: Rule): Promise<void> {
     if (rule === 'player') ctx.studySession = await sessionOfToken(ctx)
+    else if (rule === 'lookit_client') ctx.viewer = await viewerOf(ctx)
     else if (rule !== 'anyone') await admit(ctx, rule)
     await next()
   }
 }
 
-async function admit(ctx: HttpContext, rule: Exclude<Rule, 'anyone' | 'player'>): Promise<void> {
+async function admit(
+  ctx: HttpContext,
+  rule: Exclude<Rule, 'anyone' | 'player' | 'lookit_client'>
+): Promise<void> {
   const { params, visitor: user } = ctx
   if (!user) throw unauthenticated('Sign in, or send a valid token as "Authorization: Bearer …".')
   ctx.user = user
   if (rule === 'signed_in') return
   if (!user.isResearcher) throw forbidden('This part of the site is for researchers.')
 
+  if (ctx.session && needsSetUp(user))
+    throw new Detour('/2fa-setup/', 'Set up two-step sign-in first.')
+  if (!reads(ctx) && !mayWrite(user)) throw forbidden('This token can only read.')
   if (rule === 'researcher' || 'site' in rule) {
     if (rule !== 'researcher') await authorize(user, rule.site)
     ctx.held = await permissionsOf(user)
@@ -74,8 +92,29 @@ async function admit(ctx: HttpContext, rule: Exclude<Rule, 'anyone' | 'player'>)
     await admitToStudy(ctx, rule)
     ctx.held = await permissionsOf(user, ctx.study)
   }
+  if (ctx.request.method() === 'GET' && showsPeople(rule, ctx))
+    await logAccess(user, ctx.request.url(true), ctx.study?.id ?? null, ctx.studySession?.uuid)
   if (ctx.session)
     ctx.view.share({ held: ctx.held, study: ctx.study, lab: ctx.lab, mode: ctx.mode })
+}
+
+/** Two routes take a body and still change nothing. */
+function reads({ request, route }: HttpContext): boolean {
+  return (
+    ['GET', 'HEAD'].includes(request.method()) || /\/(archives|eligibility)$/.test(route!.pattern)
+  )
+}
+
+function showsPeople(rule: Rule, { mode, held }: HttpContext): boolean {
+  if (typeof rule === 'string') return false
+  if ('site' in rule)
+    return (
+      rule.site === 'read_outbox' ||
+      (rule.site === 'manage_users' && held.has('read_all_user_data'))
+    )
+  return 'study' in rule
+    ? rule.study === 'contact_participants'
+    : mode !== undefined && mode !== 'simulated'
 }
 
 async function admitToStudy(
@@ -107,16 +146,27 @@ async function admitToStudy(
     ctx.mode = session.mode
     await authorize(
       user,
-      rule.session === 'watch' ? 'read_study' : dataPermission(rule.session, session.mode),
+      rule.session === 'watch'
+        ? 'read_study'
+        : rule.session === 'comment'
+          ? 'give_feedback'
+          : dataPermission(rule.session, session.mode),
       study
     )
     if (rule.session === 'read' && !(await isVisible(study, session))) throw notFound()
   }
 }
 
-async function sessionOfToken({ request, params }: HttpContext): Promise<Session> {
+async function sessionOfToken(ctx: HttpContext): Promise<Session> {
+  const { request, params } = ctx
   const token = /^Bearer\s+(\S+)$/i.exec(request.header('authorization') ?? '')?.[1]
   const session = token && (await Session.findBy(byUuid(params.session)))
   if (session && session.tokenHash === sha256(token)) return session
+  if (session && (await hadToken(session, sha256(token)))) {
+    // It can still hand in what it holds, and read nothing.
+    if (request.method() === 'GET') throw wentElsewhere()
+    ctx.superseded = true
+    return session
+  }
   throw unauthenticated('Send this session\'s token as "Authorization: Bearer …".')
 }

@@ -4,6 +4,8 @@ import { NamedRow, asBoolean } from '#models/row'
 
 export default class Lab extends NamedRow {
   @column() declare name: string
+  /** Its page for families is `/studies/<slug>/`. */
+  @column() declare slug: string
   @column() declare institution: string
   @column() declare principalInvestigatorName: string
   @column() declare contactEmail: string

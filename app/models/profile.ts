@@ -1,4 +1,6 @@
-import { column } from '@adonisjs/lucid/orm'
+import { belongsTo, column } from '@adonisjs/lucid/orm'
+import type { BelongsTo } from '@adonisjs/lucid/types/relations'
+import User from '#models/user'
 import { NamedRow, asBoolean, asJson } from '#models/row'
 
 export default class Profile extends NamedRow {
@@ -6,6 +8,9 @@ export default class Profile extends NamedRow {
   @column() declare givenName: string
   @column() declare birthday: string
   @column() declare gender: string
+  @column() declare genderSelfDescribe: string
+  /** The account holder, or another adult of the family. */
+  @column(asBoolean) declare adult: boolean
   /** 23 stands for anything under 24, and 40 for 40 or more. */
   @column() declare gestationalWeeks: number | null
   @column(asJson) declare languages: string[]
@@ -13,4 +18,6 @@ export default class Profile extends NamedRow {
   @column() declare additionalInformation: string
   /** Removed from the family's list. Its sessions stay with their studies. */
   @column(asBoolean) declare deleted: boolean
+
+  @belongsTo(() => User) declare user: BelongsTo<typeof User>
 }

@@ -107,6 +107,11 @@ export default class Study extends NamedRow {
     this.maxResponses = details.max_responses
   }
 
+  /** What families are shown, and judged by. */
+  get liveDetails(): Details {
+    return { ...this.live!.details, ...this.unreviewed }
+  }
+
   get details(): Details {
     return { ...this.revision.details, ...this.unreviewed }
   }

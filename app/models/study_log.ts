@@ -7,20 +7,24 @@ import type { JsonObject } from '#protocol/json'
 
 export default class StudyLog extends Row {
   @column() declare studyId: number
-  @column() declare userId: number
+  /** Null for what the site did by itself, or for a family: a team never learns who that was. */
+  @column() declare userId: number | null
   @column() declare action: string
   @column(asJson) declare extra: JsonObject
 
-  @belongsTo(() => User) declare user: BelongsTo<typeof User>
+  @belongsTo(() => User) declare user: BelongsTo<typeof User> | null
 
   /** Takes the transaction of the change that it records. */
   static async write(
     trx: TransactionClientContract,
     study: { id: number },
-    actor: { id: number },
+    actor: { id: number } | null,
     action: string,
     extra: JsonObject = {}
   ): Promise<void> {
-    await this.create({ studyId: study.id, userId: actor.id, action, extra }, { client: trx })
+    await this.create(
+      { studyId: study.id, userId: actor?.id ?? null, action, extra },
+      { client: trx }
+    )
   }
 }

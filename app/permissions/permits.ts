@@ -8,6 +8,7 @@ import {
   SUPERUSER,
   rolesWith,
 } from '#app/permissions/roles'
+import { inScope } from '#app/permissions/scopes'
 import Lab from '#models/lab'
 import LabGrant from '#models/lab_grant'
 import SiteGrant from '#models/site_grant'
@@ -45,12 +46,17 @@ export async function rolesOf(user: User, target?: Study | Lab): Promise<HeldRol
 
 export async function permissionsOf(user: User, target?: Study | Lab): Promise<Permissions> {
   const roles = await rolesOf(user, target)
-  return new Set(roles.flatMap(({ permissions }) => permissions))
+  return new Set(
+    roles
+      .flatMap(({ permissions }) => permissions)
+      .filter((permission) => inScope(user, permission))
+  )
 }
 
 /** Keeps the studies on which `permissionsOf` would give the user this permission. */
 export function whereAllowed(query: StudyQuery, user: User, permission: Permission): StudyQuery {
-  if (!user.isResearcher || !user.isActive) return query.whereRaw('1 = 0')
+  if (!user.isResearcher || !user.isActive || !inScope(user, permission))
+    return query.whereRaw('1 = 0')
   if (user.isSuperuser) return query
   const mine = { user_id: user.id }
   return query.where((any) =>

@@ -2,6 +2,7 @@ import { AuthorizationResponse, BasePolicy, Bouncer } from '@adonisjs/bouncer'
 import { forbidden, notFound } from '#app/exceptions/refusal'
 import { permissionsOf } from '#app/permissions/permits'
 import { PERMISSIONS, type Permission } from '#app/permissions/roles'
+import { inScope } from '#app/permissions/scopes'
 import type Lab from '#models/lab'
 import Study from '#models/study'
 import type User from '#models/user'
@@ -18,7 +19,7 @@ class PermissionPolicy extends BasePolicy {
     if (target instanceof Study && !held.has('read_study'))
       return AuthorizationResponse.deny(undefined, 404)
     return AuthorizationResponse.deny(
-      `You do not have the permission "${PERMISSIONS[permission]}".`,
+      `${inScope(user, permission) ? 'You do' : 'This token does'} not have the permission "${PERMISSIONS[permission]}".`,
       403
     )
   }

@@ -5,7 +5,8 @@ import { watchLimit } from '#app/eligibility/limit'
 import { notFound } from '#app/exceptions/refusal'
 import { enqueue } from '#app/queue/enqueue'
 import type { IncomingEvent } from '#app/sessions/read_events'
-import { type SessionEvent, isExitSurvey } from '#protocol/session_log'
+import { READ_COLUMNS, type Readings, note } from '#app/sessions/readings'
+import type { SessionEvent } from '#protocol/session_log'
 
 /** SQLite takes at most 500 rows in one insert. */
 const ROWS_AT_ONCE = 400
@@ -14,15 +15,6 @@ interface Append {
   sessionId: number
   events: IncomingEvent[]
   done: PromiseWithResolvers<number>
-}
-
-interface Readings {
-  study_id: number
-  acknowledged: number
-  exit_seq: number
-  consented?: boolean
-  completed?: boolean
-  withdrawn?: boolean
 }
 
 let waiting: Append[] = []
@@ -54,7 +46,8 @@ async function commit(batch: Append[]): Promise<void> {
   try {
     const acknowledged = await db.transaction(async (trx) => {
       const numbers: number[] = []
-      for (const { sessionId, events } of batch) numbers.push(await write(trx, sessionId, events))
+      for (const { sessionId, events } of batch)
+        numbers.push(await storeEvents(trx, sessionId, events))
       return numbers
     })
     batch.forEach(({ done }, index) => done.resolve(acknowledged[index]))
@@ -65,17 +58,18 @@ async function commit(batch: Append[]): Promise<void> {
   }
 }
 
-async function write(
+export async function storeEvents(
   trx: TransactionClientContract,
   id: number,
   events: IncomingEvent[]
 ): Promise<number> {
   const knex = trx.knexClient
-  const readings: Readings | undefined = await knex('sessions')
+  const row = await knex('sessions')
     .where({ id })
     .forUpdate()
-    .first('study_id', 'acknowledged', 'exit_seq')
-  if (!readings) throw notFound()
+    .first('study_id', ...READ_COLUMNS)
+  if (!row) throw notFound()
+  const { study_id: studyId, ...readings } = row as Readings & { study_id: number }
 
   const fresh = new Map<number, IncomingEvent>()
   for (const incoming of events) {
@@ -89,6 +83,7 @@ async function write(
     ...{ session_id: id, seq: event.seq, type: event.type, body, received_at: now },
     frame: event.type === 'frame' ? event.frame : null,
   }))
+  const added: SessionEvent[] = []
   for (let start = 0; start < rows.length; start += ROWS_AT_ONCE) {
     const part = rows.slice(start, start + ROWS_AT_ONCE)
     const stored = await knex('events')
@@ -96,43 +91,14 @@ async function write(
       .onConflict(['session_id', 'seq'])
       .ignore()
       .returning('seq')
-    for (const { seq } of stored) note(readings, fresh.get(seq)!.event)
+    for (const { seq } of stored) added.push(fresh.get(seq)!.event)
   }
 
-  readings.acknowledged = await endOfUnbrokenRun(trx, id, readings.acknowledged)
-  const { study_id: studyId, ...changed } = readings
-  await knex('sessions').where({ id }).update(changed)
+  await note(trx, id, readings, added)
+  await knex('sessions')
+    .where({ id })
+    .update({ ...readings, updated_at: now })
   if (readings.completed || readings.consented) await watchLimit(trx, studyId)
   if (readings.withdrawn) await enqueue(trx, 'purge_archives', {})
   return readings.acknowledged
-}
-
-function note(readings: Readings, event: SessionEvent): void {
-  if (event.type === 'consent') readings.consented = true
-  if (event.type === 'complete') readings.completed = true
-  if (event.type === 'frame' && isExitSurvey(event.data) && event.seq > readings.exit_seq) {
-    readings.exit_seq = event.seq
-    readings.withdrawn = Boolean(event.data.withdrawal)
-  }
-}
-
-async function endOfUnbrokenRun(
-  trx: TransactionClientContract,
-  id: number,
-  from: number
-): Promise<number> {
-  for (let end = from; ;) {
-    const later: number[] = await trx
-      .knexClient('events')
-      .where({ session_id: id })
-      .where('seq', '>', end)
-      .orderBy('seq')
-      .limit(ROWS_AT_ONCE)
-      .pluck('seq')
-    for (const seq of later) {
-      if (seq !== end + 1) return end
-      end = seq
-    }
-    if (later.length < ROWS_AT_ONCE) return end
-  }
 }

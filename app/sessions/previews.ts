@@ -1,5 +1,4 @@
-import { enqueue } from '#app/queue/enqueue'
-import { videoFolder } from '#app/sessions/recordings'
+import { deleteSession } from '#app/sessions/recordings'
 import { type Entrant, issueTicket } from '#app/sessions/start'
 import { siteDay } from '#app/site/clock'
 import Session from '#models/session'
@@ -14,21 +13,19 @@ export interface Rehearsal {
   seed?: number
 }
 
-/** A ticket to the study's preview, for an imagined child who is by default of an eligible age. */
+/** Someone trying the study as an imagined child, who is by default of an eligible age. */
+export function rehearser(study: Study, given: Rehearsal, user: User): Entrant {
+  const { mode = 'preview', seed } = given
+  const imaginedBirthday = daysBefore(siteDay(), given.age_days ?? typicalAge(study.details))
+  return { mode, seed, imaginedBirthday, userId: mode === 'preview' ? user.id : undefined }
+}
+
 export function previewTicket(
   study: Study,
   given: Rehearsal,
   user: User
 ): ReturnType<typeof issueTicket> {
-  const { mode = 'preview', seed } = given
-  const imaginedBirthday = daysBefore(siteDay(), given.age_days ?? typicalAge(study.details))
-  const entrant: Entrant = {
-    mode,
-    seed,
-    imaginedBirthday,
-    userId: mode === 'preview' ? user.id : undefined,
-  }
-  return issueTicket(study, entrant)
+  return issueTicket(study, rehearser(study, given, user))
 }
 
 /** Deletes the study's preview or simulated sessions with their recordings, and counts them. */
@@ -39,10 +36,7 @@ export function deletePreviews(
 ): Promise<number> {
   return Study.locked(id, async (study, trx) => {
     const sessions = await Session.query({ client: trx }).where({ study_id: id, mode })
-    for (const session of sessions) {
-      if (session.hasVideo) await enqueue(trx, 'delete_videos', { prefix: videoFolder(session) })
-      await session.delete()
-    }
+    for (const session of sessions) await deleteSession(session, trx)
     if (sessions.length)
       await StudyLog.write(trx, study, actor, 'previews_deleted', { mode, count: sessions.length })
     return sessions.length

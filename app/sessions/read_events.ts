@@ -1,10 +1,9 @@
 import { invalid, tooLarge } from '#app/exceptions/refusal'
 import { type JsonObject, isObject, nestsDeeper } from '#protocol/json'
+import { MOST_DEPTH } from '#protocol/large_events'
 import { describeLimit } from '#protocol/limits'
 import type { SessionEvent } from '#protocol/session_log'
 import { settings } from '#start/settings'
-
-const MOST_DEPTH = 128
 
 export interface IncomingEvent {
   event: SessionEvent
@@ -14,7 +13,7 @@ export interface IncomingEvent {
 
 type Expectation = [field: string, fits: (value: unknown) => boolean, wanted: string]
 
-const isName = (value: unknown): boolean =>
+export const isName = (value: unknown): boolean =>
   typeof value === 'string' && /^[^\0]{1,1000}$/.test(value)
 const isPosition = (value: unknown): boolean => Number.isSafeInteger(value) && Number(value) >= 0
 const next: Expectation = [
@@ -23,8 +22,14 @@ const next: Expectation = [
   'a position from 0',
 ]
 
+const frame: Expectation = ['frame', isName, "the frame's id, as text"]
+
 const EXPECTED = new Map<unknown, Expectation[]>([
-  ['frame', [['frame', isName, "the frame's id, as text"], next]],
+  ['frame', [frame, next]],
+  ['amend', [frame]],
+  ['piece', [['text', (text) => typeof text === 'string', 'text']]],
+  ['superseded', [['event', isObject, 'an object']]],
+  ['attributes', [['attributes', isObject, 'an object']]],
   [
     'plan',
     [

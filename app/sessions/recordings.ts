@@ -1,4 +1,6 @@
 import db from '@adonisjs/lucid/services/db'
+import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
+import { enqueue } from '#app/queue/enqueue'
 import { conflict, invalid, tooLarge } from '#app/exceptions/refusal'
 import { seekable } from '#app/sessions/seekable'
 import { sha256 } from '#app/site/secrets'
@@ -22,6 +24,14 @@ interface Chunk {
 
 export function videoFolder(session: Session): string {
   return `videos/${session.uuid}`
+}
+
+export async function deleteSession(
+  session: Session,
+  trx: TransactionClientContract
+): Promise<void> {
+  if (session.hasVideo) await enqueue(trx, 'delete_videos', { prefix: videoFolder(session) })
+  await session.useTransaction(trx).delete()
 }
 
 /** From here on the session counts as having video, and waits for its consent to be reviewed. */

@@ -54,6 +54,10 @@ export class BucketStore implements Store {
       .catch(this.#explain)
   }
 
+  delete(key: string): Promise<void> {
+    return this.bucket.delete(this.#prefix + key).catch(this.#explain)
+  }
+
   deleteAll(prefix: string): Promise<void> {
     return this.bucket.deleteAll(`${this.#prefix}${prefix}/`).catch(this.#explain)
   }

@@ -54,11 +54,15 @@ export default class GoogleBucket implements Bucket {
     await this.#bucket.file(source).copy(this.#bucket.file(destination), { ...headers })
   }
 
+  async delete(key: string): Promise<void> {
+    await this.#bucket.file(key).delete({ ignoreNotFound: true })
+  }
+
   async deleteAll(prefix: string): Promise<void> {
     for (;;) {
       const [files] = await this.#bucket.getFiles({ prefix, maxResults: DELETES_AT_ONCE })
       if (!files.length) return
-      await Promise.all(files.map((file) => file.delete({ ignoreNotFound: true })))
+      await Promise.all(files.map(({ name }) => this.delete(name)))
     }
   }
 }

@@ -81,6 +81,10 @@ export default class S3Bucket implements Bucket {
     })
   }
 
+  async delete(key: string): Promise<void> {
+    await this.#client.deleteObject(this.#at(key))
+  }
+
   async deleteAll(prefix: string): Promise<void> {
     for (;;) {
       const { Contents: files } = await this.#client.listObjectsV2({
@@ -89,7 +93,7 @@ export default class S3Bucket implements Bucket {
         MaxKeys: DELETES_AT_ONCE,
       })
       if (!files?.length) return
-      await Promise.all(files.map((file) => this.#client.deleteObject(this.#at(file.Key!))))
+      await Promise.all(files.map((file) => this.delete(file.Key!)))
     }
   }
 

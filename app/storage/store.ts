@@ -21,6 +21,7 @@ export interface Store {
   putStream(key: string, contents: Readable): Promise<void>
   /** Happens inside the store: no byte is uploaded. */
   copy(source: string, destination: string, headers?: FileHeaders): Promise<void>
+  delete(key: string): Promise<void>
   /** Deletes a folder, given without its last slash. */
   deleteAll(prefix: string): Promise<void>
 }

@@ -1,15 +1,16 @@
 import { buffer } from 'node:stream/consumers'
 import { Refusal, invalid } from '#app/exceptions/refusal'
 import { type Manifest, storeBytes, storeStream } from '#app/storage/blobs'
-import { GENERATOR_FILE, PROTOCOL_FILE, inspectText } from '#app/studies/protocol'
+import { GENERATOR_FILE, PROTOCOL_FILE, inspectText, protocolFile } from '#app/studies/protocol'
 import { asProblem } from '#app/study_files/check'
 import type { StudyFile } from '#app/study_files/listing'
 import { openStudy } from '#app/study_files/open'
-import { isOwnSource } from '#app/study_files/own_code'
+import { sourcesOf } from '#app/study_files/inspect'
 import { type StudyContent, readStudy, refuseLongText, textOf } from '#app/study_files/read'
 import { normaliseText } from '#protocol/decode_text'
 import { isGenerator } from '#protocol/generator'
 import { type JsonObject, nestsDeeper } from '#protocol/json'
+import { PAGE_FILE, SCRIPT_FILE, experimentFile } from '#protocol/jspsych'
 import { describeLimit } from '#protocol/limits'
 import { StudyError, describeProblem } from '#protocol/problems'
 import { settings } from '#start/settings'
@@ -51,7 +52,9 @@ export async function prepareDraft(input: StudyInput): Promise<Draft> {
 
 export function filesAfter(before: Manifest, { files, whole }: Draft): Manifest {
   if (whole || !Object.keys(files).length) return whole ? files : before
-  const { [PROTOCOL_FILE]: json, [GENERATOR_FILE]: generator, ...others } = before
+  const { [protocolFile(before)]: replaced, ...others } = before
+  // A script that a page had loaded must not take the place of the new protocol.
+  if (!(PAGE_FILE in files)) for (const name of [SCRIPT_FILE, GENERATOR_FILE]) delete others[name]
   return { ...others, ...files }
 }
 
@@ -90,7 +93,7 @@ async function store(content: StudyContent | undefined, input: StudyInput): Prom
     files[storedName(text)] = await storeBytes(`${text.trimEnd()}\n`)
   }
   for (const [path, file] of content?.files ?? []) {
-    files[path] = await (isOwnSource(path)
+    files[path] = await (sourcesOf(content!.protocol.text)(path)
       ? storeBytes(await textOf(file, path))
       : storeStream(file.open))
   }
@@ -120,7 +123,7 @@ async function storeThumbnail(file: StudyFile): Promise<string> {
 }
 
 function storedName(text: string): string {
-  return isGenerator(text) ? GENERATOR_FILE : PROTOCOL_FILE
+  return experimentFile(text) ?? (isGenerator(text) ? GENERATOR_FILE : PROTOCOL_FILE)
 }
 
 function fieldOf(input: StudyInput): string {

@@ -25,6 +25,11 @@ export const FIELD_LABELS: Record<keyof Details | 'lab' | 'image' | 'player', st
   max_age_days: 'Oldest age, days',
   access: 'Access',
   exit_url: 'Exit address',
+  external_url: 'Address of an external study',
+  scheduled: 'Scheduled',
+  child_parameter: "Parameter for the child's id",
+  response_parameter: "Parameter for the session's id",
+  participant_id_parameter: 'Parameter that names a guest',
   public: 'Listed',
   shared_preview: 'Shared preview',
   priority: 'Priority',
@@ -72,11 +77,18 @@ export function describeLogRow({ action, extra }: StudyLog): string {
       return `asked for a zip of ${extra.kind === 'all' ? 'all' : 'the consent'} videos of ${extra.mode} sessions`
     case 'previews_deleted':
       return `deleted the ${extra.mode} sessions (${extra.count})`
+    case 'video_withdrawn':
+      return `noted that the family withdrew the video of session ${extra.session}`
+    case 'videos_deleted':
+      return `deleted the withdrawn video of session ${extra.session}`
+    case 'session_erased':
+      return `erased session ${extra.session} (child ${extra.child}) at the family's request`
+    case 'session_claimed':
+      return `added session ${extra.session} to its guest's new account`
     case 'tally_changed':
       return `changed whether session ${String(extra.session).slice(0, 8)} counts towards the limit`
     default:
-      if (extra.limit)
-        return `had set a limit of ${extra.limit} responses, at which the study paused`
+      if (extra.limit) return `paused the study at its limit of ${extra.limit} responses`
       return `${DONE[String(extra.to)]} the ${action.startsWith('amendment_') ? 'amendment' : 'study'}`
   }
 }

@@ -1,10 +1,11 @@
 import { Recent } from '#app/site/recent'
 import { type Manifest, readBlob } from '#app/storage/blobs'
-import type { Inspected, Inspection } from '#app/study_files/inspect'
-import { isOwnSource } from '#app/study_files/own_code'
+import { type Inspected, type Inspection, sourcesOf } from '#app/study_files/inspect'
 import { onThread } from '#app/threads/pool'
 import type Revision from '#models/revision'
 import { DEFAULT_AGE_DAYS, typicalAge } from '#protocol/ages'
+import { hostsIn } from '#protocol/check'
+import { PAGE_FILE, SCRIPT_FILE } from '#protocol/jspsych'
 import { JsonSource } from '#protocol/json_source'
 import { settings } from '#start/settings'
 
@@ -14,7 +15,11 @@ export const GENERATOR_FILE = 'protocol.js'
 const PATIENCE_MS = 120_000
 
 export function protocolFile(files: Manifest): string {
-  return GENERATOR_FILE in files ? GENERATOR_FILE : PROTOCOL_FILE
+  return [PAGE_FILE, SCRIPT_FILE, GENERATOR_FILE].find((name) => name in files) ?? PROTOCOL_FILE
+}
+
+export function isJsPsych(files: Manifest): boolean {
+  return [PAGE_FILE, SCRIPT_FILE].includes(protocolFile(files))
 }
 
 export async function protocolText({ files }: Revision): Promise<string> {
@@ -44,10 +49,11 @@ export function inspectText(
 
 export async function inspectRevision(revision: Revision): Promise<Inspected> {
   const { files, details } = revision
+  const text = await protocolText(revision)
   const sources: Record<string, string> = {}
-  for (const path of Object.keys(files).filter(isOwnSource))
+  for (const path of Object.keys(files).filter(sourcesOf(text)))
     sources[path] = String(await readBlob(files[path].sha256))
-  return inspectText(protocolFile(files), await protocolText(revision), {
+  return inspectText(protocolFile(files), text, {
     assets: Object.keys(files),
     sources,
     ageDays: typicalAge(details),
@@ -61,14 +67,17 @@ const findings = new Recent<Findings>(200)
 export function checkRevision(revision: Revision): Promise<Findings> {
   return findings.get(revision.hash, async () => {
     const { problems, hosts } = await inspectRevision(revision)
-    return { problems, hosts }
+    const { external_url: external } = revision.details
+    return external ? { problems: [], hosts: hostsIn(external) } : { problems, hosts }
   })
 }
 
-/** The protocol as the API gives it: parsed or, for a generator, as text. */
+/** The protocol as the API gives it: parsed or, for a script, as text. */
 export async function protocolValue(revision: Revision): Promise<unknown> {
   const text = await protocolText(revision)
-  return GENERATOR_FILE in revision.files ? text : new JsonSource(text, settings.limits).value
+  return protocolFile(revision.files) === PROTOCOL_FILE
+    ? new JsonSource(text, settings.limits).value
+    : text
 }
 
 /** The protocol without its layout, so that a comparison shows only what changed. */

@@ -38,23 +38,6 @@ export function readableStudies(user: User, { text, state, lab }: StudyFilter): 
   )
 }
 
-/** The studies that are listed for families, as they were deployed. */
-export function listedStudies(text: string, ageInDays?: number): StudyQuery {
-  const query = Study.whole()
-    .join('revisions', 'revisions.id', 'studies.live_revision_id')
-    .where({ 'studies.state': 'active', 'studies.public': true })
-    .orderBy('studies.priority')
-    .orderBy('studies.id', 'desc')
-  if (ageInDays !== undefined) {
-    query
-      .where('revisions.youngest_days', '<=', ageInDays)
-      .where((any) =>
-        any.whereNull('revisions.oldest_days').orWhere('revisions.oldest_days', '>=', ageInDays)
-      )
-  }
-  return search(query, ['revisions.name', 'studies.preview_summary'], text)
-}
-
 /** Studies and amendments that wait for a reviewer, the longest wait first. */
 export function reviewQueue(): StudyQuery {
   return Study.whole()

@@ -1,6 +1,5 @@
-import { codeOf, inspect } from '#app/study_files/inspect'
+import { codeOf, inspect, sourcesOf } from '#app/study_files/inspect'
 import { openStudy } from '#app/study_files/open'
-import { isOwnSource } from '#app/study_files/own_code'
 import { type StudyContent, readStudy, textOf } from '#app/study_files/read'
 import { typicalAge } from '#protocol/ages'
 import { DEFAULT_DETAILS, type Details, changeDetails } from '#protocol/details'
@@ -27,8 +26,8 @@ export async function checkStudy(path: string, limits: Limits): Promise<CheckedS
     const { details, problems } = checkDetails(content)
     const files = [...(content.files ?? [])]
     const sources: Record<string, string> = {}
-    for (const [name, file] of files)
-      if (isOwnSource(name)) sources[name] = await textOf(file, name)
+    const isSource = sourcesOf(content.protocol.text)
+    for (const [name, file] of files) if (isSource(name)) sources[name] = await textOf(file, name)
     const checked = await inspect({
       ...content.protocol,
       assets: files.map(([name]) => name),

@@ -1,7 +1,9 @@
 import { readFile } from 'node:fs/promises'
-import { type OwnBundle, bundleOwnCode } from '#app/study_files/own_code'
+import { checkExperiment, isExperimentSource } from '#app/study_files/experiment'
+import { type OwnBundle, bundleOwnCode, isOwnSource } from '#app/study_files/own_code'
 import { type CheckedProtocol, checkProtocol, hostsIn } from '#protocol/check'
 import { FRAMES } from '#protocol/frames/index'
+import { experimentFile } from '#protocol/jspsych'
 import type { Limits } from '#protocol/limits'
 import { type OwnApi, ownCode } from '#protocol/own'
 import type { Problem } from '#protocol/problems'
@@ -13,7 +15,7 @@ export interface Inspection {
   file: string
   text: string
   assets: string[]
-  /** The text of each file in `frames/`. */
+  /** The text of each file that `sourcesOf` picks. */
   sources: Record<string, string>
   ageDays: number
   limits: Limits
@@ -21,6 +23,11 @@ export interface Inspection {
 
 export interface Inspected extends CheckedProtocol {
   bundle?: OwnBundle
+}
+
+/** Tells which of a study's files are code that goes with this protocol. */
+export function sourcesOf(protocol: string): (path: string) => boolean {
+  return experimentFile(protocol) ? isExperimentSource : isOwnSource
 }
 
 export function readKit(): Promise<string> {
@@ -39,6 +46,7 @@ export async function inspect({
   sources,
   ...options
 }: Inspection): Promise<Inspected> {
+  if (experimentFile(text)) return checkExperiment(options.file, text, assets, sources)
   const broken = (problems: Problem[]): Inspected => ({
     protocol: null,
     malformed: false,

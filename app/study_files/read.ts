@@ -1,10 +1,12 @@
 import { buffer } from 'node:stream/consumers'
+import { STARTER_PROTOCOL } from '#app/studies/starter'
 import type { StudyFile, StudyFiles } from '#app/study_files/listing'
 import type { OpenedStudy } from '#app/study_files/open'
 import { isOwnSource } from '#app/study_files/own_code'
 import { decodeText, normaliseText } from '#protocol/decode_text'
 import { isGenerator } from '#protocol/generator'
 import { type JsonObject, isObject } from '#protocol/json'
+import { PAGE_FILE, SCRIPT_FILE, experimentFile } from '#protocol/jspsych'
 import { JsonSource } from '#protocol/json_source'
 import { type Limits, describeLimit } from '#protocol/limits'
 import { StudyError } from '#protocol/problems'
@@ -51,7 +53,14 @@ export async function readStudy(
     return Promise.all(fitting.map(({ file }) => readText(file, files.get(file)!, limits)))
   }
 
-  const protocols = await find(/^protocol\.js(on)?$/i, looksLikeProtocol)
+  const [written] = await find(/^study\.json$/i, looksLikeDetails)
+  const details = written && readDetails(written, limits)
+  const protocols = await findProtocols(
+    find,
+    top.map(([path]) => path)
+  )
+  if (!protocols.length && details?.fields.external_url)
+    protocols.push({ file: 'protocol.json', text: STARTER_PROTOCOL })
   if (protocols.length !== 1) {
     const names = protocols.map(({ file }) => file).join(', ')
     throw new StudyError(
@@ -61,9 +70,11 @@ export async function readStudy(
     )
   }
 
-  const [written] = await find(/^study\.json$/i, looksLikeDetails)
-  const details = written && readDetails(written, limits)
-  const kept = [...files].filter(([path]) => KEPT.test(path))
+  const [{ file: main, text: mainText }] = protocols
+  const whole = experimentFile(mainText)
+  const kept = [...files].filter(([path]) =>
+    whole ? path !== main && path !== details?.file : KEPT.test(path)
+  )
   const sourceBytes = kept.reduce(
     (sum, [path, { size }]) => sum + (isOwnSource(path.toLowerCase()) ? size : 0),
     0
@@ -74,9 +85,24 @@ export async function readStudy(
     details,
     image: details && imageOf(details, files),
     files: new Map(
-      kept.map(([path, file]) => [path.replace(KEPT, (start) => start.toLowerCase()), file])
+      kept.map(([path, file]) => [
+        whole ? path : path.replace(KEPT, (start) => start.toLowerCase()),
+        file,
+      ])
     ),
   }
+}
+
+/** A jsPsych page comes before the script that it loads. */
+async function findProtocols(
+  find: (usual: RegExp, fits: (text: string) => boolean) => Promise<TextFile[]>,
+  names: string[]
+): Promise<TextFile[]> {
+  const usual = /^protocol\.js(on)?$/i
+  if (names.some((name) => usual.test(name))) return find(usual, looksLikeProtocol)
+  const pages = await find(/^index\.html?$/i, (text) => experimentFile(text) === PAGE_FILE)
+  const page = pages.filter(({ text }) => experimentFile(text))
+  return page.length ? page : find(/^experiment\.js$/i, looksLikeProtocol)
 }
 
 export function refuseLongText(file: string, size: number, limits: Limits): void {
@@ -109,6 +135,7 @@ function notText(file: string): StudyError {
 }
 
 function looksLikeProtocol(text: string): boolean {
+  if (experimentFile(text) === SCRIPT_FILE) return true
   if (isGenerator(text)) return /\bgenerateProtocol\s*[(=]/.test(text)
   return /^\s*[{/]/.test(text) && /"frames"\s*:/.test(text) && /"sequence"\s*:/.test(text)
 }

@@ -26,6 +26,15 @@ export const newLabValidator = vine.create({ name: requiredText(255), ...details
 export const labChangesValidator = vine.create({
   name: requiredText(255).optional(),
   ...details,
+  slug: text(60)
+    .toLowerCase()
+    .use(
+      emptyOr({
+        pattern: /^[a-z\d]+(-[a-z\d]+)*$/,
+        message: 'The short name can hold only letters, digits and hyphens.',
+      })
+    )
+    .optional(),
   approved: vine.boolean().optional(),
   newcomer_role: vine
     .enum(['guest', 'readonly'] as const)

@@ -5,12 +5,26 @@ import { queryText } from '#app/site/lists'
 import { RULINGS } from '#models/consent_ruling'
 import { requiredText, text, whole } from '#validators/fields'
 
+const entryParameters = () =>
+  vine
+    .record(text(2000))
+    .maxLength(50)
+    .validateKeys((keys, field) => {
+      if (keys.some((key) => key.length > 100))
+        field.report('The name of a parameter can be at most 100 characters long.', 'keys', field)
+    })
+
 export const rulingValidator = vine.create({
   ruling: vine.enum(RULINGS),
   comment: text(5000).optional(),
 })
 
+export const entryValidator = vine.create({ parameters: entryParameters() })
+
 export const startValidator = vine.create({
+  parameters: entryParameters().optional(),
+  language: text(100).optional(),
+  cookies: vine.boolean().optional(),
   ticket: text(100).optional(),
   study: text(100).optional().requiredIfMissing('ticket'),
 })

@@ -52,7 +52,7 @@ export default class extends BaseSchema {
     this.schema.createTable('study_logs', (table) => {
       table.increments('id')
       table.integer('study_id').notNullable().references('studies.id').index()
-      table.integer('user_id').notNullable().references('users.id')
+      table.integer('user_id').references('users.id')
       table.string('action').notNullable()
       table.text('extra').notNullable()
       table.string('created_at', 24).notNullable()

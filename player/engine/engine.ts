@@ -1,4 +1,5 @@
 import type { JsonObject } from '#protocol/json'
+import type { Briefing } from '#protocol/play_api'
 import { remoteValues } from '#protocol/remote_values'
 import type { Deal } from '#protocol/resolver/balance'
 import { Run, type Visit } from '#protocol/run'
@@ -30,9 +31,12 @@ export class Engine {
   screen: Screen = { name: 'blank' }
   #leaving = false
 
-  constructor(readonly connection: Connection) {
+  constructor(
+    readonly connection: Connection,
+    Kind = Run
+  ) {
     const { context, limits } = connection.briefing
-    this.run = new Run({ program: connection.program, context, limits, scripts: pageScripts })
+    this.run = new Kind({ program: connection.program, context, limits, scripts: pageScripts })
     this.recordings = new Recordings(connection, this.camera)
     this.camera.lost.listen(() => this.note('cameraLost', { frame: this.frame?.id }))
     this.camera.onAnswer = (refusal) => {
@@ -62,7 +66,7 @@ export class Engine {
       await run.start(this.#deal, connection.events)
       this.save(() => {})
       fetchCode(run.log.frames)
-      await speakAs(run.log.frames.slice(0, run.log.position + 1))
+      await speakAs(run.log.frames.slice(0, run.log.position + 1), connection.briefing.context)
       // The click also lets the page play sound and fill the screen again.
       if (resuming && run.log.position < run.log.frames.length) {
         await new Promise<void>((go) => this.#show({ name: 'resuming', go }))
@@ -93,7 +97,7 @@ export class Engine {
     const { frames, position } = this.run.log
     const [{ definition, View }] = await Promise.all([
       loadKind(visit.frame.kind),
-      speakAs([visit.frame]),
+      speakAs([visit.frame], this.connection.briefing.context),
       fetchTextCode(JSON.stringify(visit.frame)),
     ])
     const frame = new Frame(
@@ -129,14 +133,19 @@ export class Engine {
   }
 
   async #finish(): Promise<void> {
-    const { outbox, session, briefing } = this.connection
+    const { outbox, session } = this.connection
     this.#show({ name: 'saving' })
     fullscreen.leave()
     await this.recordings.stopAll()
     await outbox.changed.until(() => !outbox.pending)
+    // A guest is told the address only now.
+    const { exit_url: exit } = await persist(
+      () => sessionRequest<Briefing>(session, 'GET', 'context'),
+      console.warn
+    )
     await store.forget(session.id)
     this.#leaving = true
-    location.replace(briefing.exit_url)
+    location.replace(exit)
   }
 
   /** Stops the study, and says why. */

@@ -1,4 +1,5 @@
 import { type Catalogue, LANGUAGES, languageOf, setCatalogue } from '#protocol/language'
+import type { SessionContext } from '#protocol/context'
 import type { PlannedFrame } from '#protocol/resolver/resolve'
 
 export async function loadCatalogue(code: string): Promise<Catalogue> {
@@ -11,9 +12,11 @@ export async function loadCatalogue(code: string): Promise<Catalogue> {
       )
 }
 
-/** A frame's `language` holds for the frames after it. */
-export async function speakAs(frames: PlannedFrame[]): Promise<void> {
-  const code = frames.map(languageOf).findLast(Boolean)
+/** A frame's `language` holds for the frames after it. `participant` is the one in which they read the portal. */
+export async function speakAs(frames: PlannedFrame[], context: SessionContext): Promise<void> {
+  const code = frames
+    .map((frame) => languageOf(frame.language === 'participant' ? { ...context } : frame))
+    .findLast(Boolean)
   if (!code) return
   setCatalogue(await loadCatalogue(code))
   document.documentElement.lang = code

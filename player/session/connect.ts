@@ -24,13 +24,17 @@ type OnTrouble = (message: string) => void
 export async function connect(onTrouble: OnTrouble): Promise<Connection | null> {
   const wanted = new URLSearchParams(location.hash.slice(1))
   const kept = await store.sessions()
-  for (const other of kept.filter(({ id }) => id !== wanted.get('session')))
-    void sendLeftovers(other)
+  const leftovers = Promise.all(
+    kept.filter(({ id }) => id !== wanted.get('session')).map(sendLeftovers)
+  )
+  // The address may name someone who has been here, and their session should go on from its last answer.
+  if (location.search)
+    await Promise.race([leftovers, new Promise((resolve) => setTimeout(resolve, LOCK_WAIT_MS))])
 
   const program = await persist(() => request<Program>('GET', 'protocol.json'), onTrouble)
   const session = wanted.has('session')
     ? kept.find(({ id }) => id === wanted.get('session'))
-    : await start(wanted.get('ticket'), onTrouble)
+    : await start(wanted, onTrouble)
   if (!session)
     throw new Error(
       "This session has ended, or was started in another browser. Start again from the study's page."
@@ -52,23 +56,30 @@ export async function connect(onTrouble: OnTrouble): Promise<Connection | null> 
   const unsent = (await store.items('events', session.id)).map(
     ({ body }) => JSON.parse(String(body)) as SessionEvent
   )
-  const { events: sent } = wanted.has('session')
-    ? await get<{ events: SessionEvent[] }>('events')
-    : { events: [] }
+  const { events: sent } =
+    briefing.acknowledged || wanted.has('session')
+      ? await get<{ events: SessionEvent[] }>('events')
+      : { events: [] }
   const bySeq = new Map([...unsent, ...sent].map((event) => [event.seq, event]))
   const events = [...bySeq.values()].sort((a, b) => a.seq - b.seq)
   return { session, briefing, program, events, outbox: await Outbox.open(session) }
 }
 
-async function start(ticket: string | null, onTrouble: OnTrouble): Promise<KeptSession> {
-  const body = JSON.stringify(ticket ? { ticket } : { study: location.pathname.split('/')[2] })
+async function start(wanted: URLSearchParams, onTrouble: OnTrouble): Promise<KeptSession> {
+  const ticket = wanted.get('ticket')
+  const guest = {
+    study: location.pathname.split('/')[2],
+    parameters: Object.fromEntries(new URLSearchParams(location.search)),
+    language: wanted.get('language') ?? navigator.language,
+  }
+  const body = JSON.stringify(ticket ? { ticket } : guest)
   const { id, token } = await persist(
     () => request<Admission>('POST', '/play/v1/sessions', body),
     onTrouble
   )
   const session = { id, token, startedAt: Date.now() }
   await store.keep(session)
-  history.replaceState(null, '', `#session=${id}`)
+  history.replaceState(null, '', `${location.pathname}#session=${id}`)
   return session
 }
 
@@ -88,8 +99,8 @@ async function sendLeftovers(session: KeptSession): Promise<void> {
   await navigator.locks?.request(session.id, { ifAvailable: true }, async (held) => {
     if (!held) return
     const outbox = await Outbox.open(session)
-    const deleted = (): boolean => outbox.trouble?.status === 401
-    await outbox.changed.until(() => !outbox.pending || deleted())
+    const closed = (): boolean => [401, 409].includes(outbox.trouble?.status ?? 0)
+    await outbox.changed.until(() => !outbox.pending || closed())
     if (Date.now() - session.startedAt > RESUMABLE_MS) await store.forget(session.id)
   })
 }

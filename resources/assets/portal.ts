@@ -25,6 +25,26 @@ function refuse(event: Event): void {
   event.preventDefault()
 }
 
+/** The keys work only while the focus is within the review, and never while typing. */
+function reviewByKeys(review: HTMLElement): void {
+  review.focus({ preventScroll: true })
+  review.addEventListener('keydown', (event) => {
+    const { target, repeat, altKey, ctrlKey, metaKey } = event
+    const key = event.key.toLowerCase()
+    if (target instanceof HTMLTextAreaElement)
+      return key === 'escape' ? review.focus({ preventScroll: true }) : undefined
+    if (repeat || altKey || ctrlKey || metaKey || !/^[parnc]$/.test(key)) return
+    event.preventDefault()
+    // Of several takes, the last is the one that the family sent.
+    const clip = [...review.querySelectorAll('video')].at(-1)
+    if (key === 'p') void (clip?.paused ? clip.play().catch(() => {}) : clip?.pause())
+    if (key === 'c') review.querySelector('textarea')!.focus()
+    review.querySelector<HTMLElement>(`[data-key="${key}"]`)?.click()
+  })
+}
+
+document.querySelectorAll<HTMLElement>('[data-keys]').forEach(reviewByKeys)
+document.querySelector<HTMLFormElement>('form[data-sends-itself]')?.submit()
 addEventListener('submit', sendOnce)
 addEventListener('pageshow', () => {
   for (const form of document.forms) form.removeEventListener('submit', refuse)

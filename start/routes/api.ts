@@ -4,7 +4,8 @@ import type { GetControllerHandlers } from '@adonisjs/core/types/http'
 import { type Operation, STUDY_BODY, describeApi } from '#controllers/api/openapi'
 import type { Rule } from '#middleware/access_middleware'
 import { access, middleware } from '#start/kernel'
-import { accountChangesValidator } from '#validators/account'
+import { accountChangesValidator, tokenValidator } from '#validators/account'
+import { feedbackValidator, messageValidator, statusValidator } from '#validators/contact'
 import { candidateValidator, tallyValidator } from '#validators/eligibility'
 import { labChangesValidator, labRoleValidator, newLabValidator } from '#validators/lab'
 import { rulingValidator } from '#validators/session'
@@ -17,6 +18,10 @@ import {
   transitionValidator,
 } from '#validators/study'
 
+const Accesses = () => import('#controllers/accesses_controller')
+const Contact = () => import('#controllers/contact_controller')
+const Results = () => import('#controllers/results_controller')
+const Tokens = () => import('#controllers/tokens_controller')
 const Archives = () => import('#controllers/archives_controller')
 const Downloads = () => import('#controllers/downloads_controller')
 const Jobs = () => import('#controllers/api/jobs_controller')
@@ -54,6 +59,10 @@ const paged = (...query: string[]): { query: string[] } => ({ query: [...query, 
 // prettier-ignore
 function declare(): void {
   operation('GET me', [Site, 'me'], 'researcher', "The token's owner")
+  operation('GET tokens', [Tokens, 'index'], 'researcher', 'List your tokens')
+  operation('POST tokens', [Tokens, 'store'], 'researcher', 'Make a token, given one with every scope', { body: tokenValidator, status: 201 })
+  operation('DELETE tokens/:token', [Tokens, 'destroy'], 'researcher', 'Revoke a token, likewise', { status: 204 })
+  operation('GET accesses', [Accesses, 'index'], { site: 'manage_users' }, "List who has seen participants' data", paged('q'))
   operation('GET users', [Site, 'users'], { site: 'manage_users' }, 'List accounts', paged('q'))
   operation('PATCH users/:email', [Site, 'updateUser'], { site: 'manage_users' }, "Change an account's standing", { body: accountChangesValidator })
   operation('GET outbox', [Site, 'outbox'], { site: 'read_outbox' }, 'List the mail that was kept', paged('q'))
@@ -100,13 +109,22 @@ function declare(): void {
   operation('GET studies/:study/sessions', [Sessions, 'index'], { data: 'read' }, 'List visible sessions', paged('mode'))
   operation('DELETE studies/:study/previews', [Sessions, 'destroyPreviews'], { study: 'delete_preview_data' }, 'Delete preview or simulated sessions', { query: ['mode'] })
   operation('GET studies/:study/consent', [Sessions, 'consentQueue'], { data: 'code' }, 'List sessions by ruling', paged('mode', 'ruling'))
+  operation('GET studies/:study/results', [Results, 'show'], { data: 'read' }, 'Count sessions by date, age, condition and where they stopped', { query: ['mode'] })
+  operation('GET studies/:study/accesses', [Accesses, 'index'], { study: 'manage_team' }, "List who has seen the study's data", paged('q'))
+  operation('GET studies/:study/recipients', [Contact, 'recipients'], { study: 'contact_participants' }, 'List the families that can be contacted')
+  operation('GET studies/:study/messages', [Contact, 'messages'], { study: 'contact_participants' }, 'List the messages sent', paged())
+  operation('POST studies/:study/messages', [Contact, 'send'], { study: 'contact_participants' }, 'Send families a message', { body: messageValidator, status: 201 })
+  operation('GET studies/:study/exports', [Downloads, 'exports'], { data: 'read' }, 'List the exports', { query: ['mode'] })
   operation('GET studies/:study/exports/tables', [Tables, 'list'], { data: 'read' }, "List the tables of the study's own frames", { query: ['mode'] })
   operation('GET studies/:study/exports/tables/:name', [Tables, 'show'], { data: 'read' }, 'Download one of them', { query: ['mode'] })
-  operation('GET studies/:study/exports/:name', [Downloads, 'export'], { data: 'read' }, 'Download an export', { query: ['mode', 'session', 'data_options'] })
+  operation('GET studies/:study/exports/:name', [Downloads, 'export'], { data: 'read' }, 'Download an export', { query: ['mode', 'session', 'data_options', 'full_uuids'] })
   operation('POST studies/:study/archives', [Archives, 'store'], READ, 'Have a link mailed to a zip of the videos that you may see', { body: archiveValidator, status: 202 })
   operation('GET sessions/:session', [Sessions, 'show'], { session: 'read' }, 'Read a session', { query: ['data_options'] })
   operation('GET sessions/:session/consent', [Sessions, 'consent'], { session: 'code' }, 'Read what consent is judged by')
   operation('PUT sessions/:session/consent', [Sessions, 'rule'], { session: 'code' }, 'Rule on consent', { body: rulingValidator })
+  operation('GET sessions/:session/feedback', [Contact, 'notes'], { session: 'comment' }, 'Read its feedback and status')
+  operation('POST sessions/:session/feedback', [Contact, 'feedback'], { session: 'comment' }, 'Give the family feedback', { body: feedbackValidator, status: 201 })
+  operation('PATCH sessions/:session/status', [Contact, 'status'], { session: 'comment' }, 'Set its payment status, session status or star', { body: statusValidator })
   operation('PUT sessions/:session/tally', [Eligibility, 'tally'], { session: 'code' }, "Say whether it counts towards the study's limit", { body: tallyValidator })
   operation('GET sessions/:session/recordings/:recording', [Downloads, 'recording'], { session: 'watch' }, 'Download a recording')
 

@@ -1,60 +1,43 @@
 import router from '@adonisjs/core/services/router'
 import { access, middleware } from '#start/kernel'
+import { participantPages } from '#start/routes/participants'
 
-const Account = () => import('#controllers/pages/account_controller')
+const Accesses = () => import('#controllers/accesses_controller')
+const Contact = () => import('#controllers/contact_controller')
+const Results = () => import('#controllers/results_controller')
+const SecondStep = () => import('#controllers/pages/second_step_controller')
+const Tokens = () => import('#controllers/tokens_controller')
 const Admin = () => import('#controllers/pages/admin_controller')
 const Archives = () => import('#controllers/archives_controller')
 const Builds = () => import('#controllers/pages/builds_controller')
-const Catalogue = () => import('#controllers/pages/catalogue_controller')
-const Children = () => import('#controllers/pages/children_controller')
 const Consent = () => import('#controllers/pages/consent_controller')
 const Downloads = () => import('#controllers/downloads_controller')
 const Jobs = () => import('#controllers/pages/jobs_controller')
 const Eligibility = () => import('#controllers/eligibility_controller')
 const LabMembers = () => import('#controllers/pages/lab_members_controller')
 const Labs = () => import('#controllers/pages/labs_controller')
-const Passwords = () => import('#controllers/pages/passwords_controller')
 const Sessions = () => import('#controllers/pages/sessions_controller')
-const SignIn = () => import('#controllers/pages/sign_in_controller')
 const Studies = () => import('#controllers/pages/studies_controller')
 const Tables = () => import('#controllers/tables_controller')
 const Team = () => import('#controllers/pages/team_controller')
 const Transitions = () => import('#controllers/pages/transitions_controller')
 
 const anyone = access('anyone')
-const signedIn = access('signed_in')
 const researcher = access('researcher')
 const reader = access({ study: 'read_study' })
 
-function accounts(): void {
-  router.get('/login', [SignIn, 'create']).use(anyone)
-  router.post('/login', [SignIn, 'store']).use(anyone)
-  router.post('/logout', [SignIn, 'destroy']).use(anyone)
-  for (const path of ['signup', 'registration']) {
-    router.get(path, [Account, 'create']).as(`${path}.create`).use(anyone)
-    router.post(path, [Account, 'store']).as(`${path}.store`).use(anyone)
-  }
-  router.get('/password-reset', [Passwords, 'ask']).use(anyone)
-  router.post('/password-reset', [Passwords, 'mail']).use(anyone)
-  router.get('/password-reset/:token', [Passwords, 'choose']).use(anyone)
-  router.post('/password-reset/:token', [Passwords, 'reset']).use(anyone)
-  router.get('/account/manage', [Account, 'edit']).use(signedIn)
-  router.post('/account/manage', [Account, 'update']).use(signedIn)
-  router.post('/account/password', [Passwords, 'change']).use(signedIn)
-}
-
-function families(): void {
-  router.get('/account/children', [Children, 'index']).use(signedIn)
-  router.get('/account/add-child', [Children, 'create']).use(signedIn)
-  router.post('/account/add-child', [Children, 'store']).use(signedIn)
-  router.get('/account/children/:child', [Children, 'edit']).use(signedIn)
-  router.post('/account/children/:child', [Children, 'update']).use(signedIn)
-  router.delete('/account/children/:child', [Children, 'destroy']).use(signedIn)
-  router.get('/studies', [Catalogue, 'index']).use(anyone)
-  router.get('/studies/:study', [Catalogue, 'show']).use(anyone)
-  router.get('/studies/:study/image/:image', [Catalogue, 'image']).use(anyone)
-  router.post('/studies/:study', [Catalogue, 'start']).use(signedIn)
-  router.get('/studies/:study/:child', [Catalogue, 'start']).as('catalogue.link').use(signedIn)
+function security(): void {
+  const signedIn = access('signed_in')
+  // Whoever has shown a password is not signed in until they have shown a code.
+  router.get('/2fa-login', [SecondStep, 'ask']).use(anyone)
+  router.post('/2fa-login', [SecondStep, 'check']).use(anyone)
+  router.get('/2fa-setup', [SecondStep, 'show']).use(signedIn)
+  router.post('/2fa-setup', [SecondStep, 'enable']).use(signedIn)
+  router.post('/2fa-setup/recovery-codes', [SecondStep, 'renew']).use(researcher)
+  router.post('/2fa-setup/off', [SecondStep, 'disable']).use(researcher)
+  router.get('/account/tokens', [Tokens, 'index']).use(researcher)
+  router.post('/account/tokens', [Tokens, 'store']).use(researcher)
+  router.delete('/account/tokens/:token', [Tokens, 'destroy']).use(researcher)
 }
 
 function labs(): void {
@@ -116,6 +99,13 @@ function studies(): void {
   router.get('/:study/responses', [Sessions, 'index']).use(access({ data: 'read' }))
   router.get('/:study/responses/all', [Sessions, 'downloads']).use(access({ data: 'read' }))
   router.get('/:study/responses/consent_videos', [Consent, 'index']).use(access({ data: 'code' }))
+  router.get('/:study/results', [Results, 'show']).use(access({ data: 'read' }))
+  router.get('/:study/contact', [Contact, 'page']).use(access({ study: 'contact_participants' }))
+  router.post('/:study/contact', [Contact, 'send']).use(access({ study: 'contact_participants' }))
+  router
+    .get('/:study/accesses', [Accesses, 'index'])
+    .as('study.accesses')
+    .use(access({ study: 'manage_team' }))
   router.get('/:study/exports/tables', [Tables, 'index']).use(access({ data: 'read' }))
   router.get('/:study/exports/tables/:name', [Tables, 'show']).use(access({ data: 'read' }))
   router.get('/:study/exports/:name', [Downloads, 'export']).use(access({ data: 'read' }))
@@ -129,6 +119,8 @@ function studies(): void {
 function sessions(): void {
   router.get('/', [Sessions, 'show']).use(access({ session: 'read' }))
   router.get('/consent', [Consent, 'show']).use(access({ session: 'code' }))
+  router.post('/feedback', [Contact, 'feedback']).use(access({ session: 'comment' }))
+  router.post('/status', [Contact, 'status']).use(access({ session: 'comment' }))
   router.post('/tally', [Eligibility, 'tally']).use(access({ session: 'code' }))
   router.post('/consent', [Consent, 'store']).use(access({ session: 'code' }))
   router.get('/recordings/:recording', [Downloads, 'recording']).use(access({ session: 'watch' }))
@@ -140,6 +132,7 @@ function administration(): void {
   router.get('/users', [Admin, 'users']).use(access({ site: 'manage_users' }))
   router.get('/users/:user', [Admin, 'user']).use(access({ site: 'manage_users' }))
   router.post('/users/:user', [Admin, 'updateUser']).use(access({ site: 'manage_users' }))
+  router.get('/accesses', [Accesses, 'index']).use(access({ site: 'manage_users' }))
   router.get('/outbox', [Admin, 'outbox']).use(access({ site: 'read_outbox' }))
   router.get('/jobs', [Jobs, 'index']).use(access({ site: 'manage_jobs' }))
   router.post('/jobs/:job/retry', [Jobs, 'retry']).use(access({ site: 'manage_jobs' }))
@@ -148,8 +141,8 @@ function administration(): void {
 
 router
   .group(() => {
-    accounts()
-    families()
+    router.group(participantPages).use(middleware.language())
+    security()
     router.on('/exp').redirectToPath('/exp/studies/').use(anyone)
     // The link's signature says who may use it.
     router.get('/archives/:name', [Archives, 'show']).use(anyone)

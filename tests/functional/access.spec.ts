@@ -26,7 +26,7 @@ async function statuses(who, web, wanted) {
   for (const route of routes.filter((one) => wanted(ruleOf(one)))) {
     const path = route.pattern.replace(/:(\w+)|\*/g, (_, name) => values[name] ?? randomUUID())
     const [method] = route.methods
-    const api = path.startsWith('/admin/api')
+    const api = /^(\/admin)?\/api\//.test(path)
     const reply = await (api
       ? who.send(method, portal.url + path)
       : method === 'GET'
@@ -63,7 +63,7 @@ test.group('Access rules', () => {
     const open = new Set(
       routes
         .filter((route) => ruleOf(route) === 'anyone')
-        .map(({ pattern }) => pattern.split('/:')[0])
+        .map(({ pattern }) => pattern.split('/:')[0] || '/:language')
     )
     assert.sameMembers(
       [...open],
@@ -79,9 +79,14 @@ test.group('Access rules', () => {
           '/password-reset',
           '/studies',
           '/archives',
+          '/2fa-login',
+          '/account/unsubscribe',
         ],
         ...[
           '/admin/api/v1/openapi.json',
+          '/api/v1/video',
+          '/api/v2/video',
+          '/:language',
           '/play/v1/sessions',
           '/experiments',
           '/preview_experiments',
@@ -108,7 +113,7 @@ test.group('Access rules', () => {
     const found = await statuses(
       parent,
       await parent.web(),
-      (rule) => !['anyone', 'player', 'signed_in'].includes(rule)
+      (rule) => !['anyone', 'player', 'signed_in', 'lookit_client'].includes(rule)
     )
     assert.deepEqual(
       found.filter(({ status }) => status !== 403),

@@ -42,7 +42,7 @@ test.group('Eligibility', () => {
     })
     const { body } = await tried('2026-01-02', null)
     assert.deepEqual(body.eligibility, ['Ineligible_CriteriaExpression', 'Ineligible_TooOld'])
-    assert.match(body.reasons[1], /older than this study's age range \(up to 1 year\)/)
+    assert.match(body.reasons[1], /older than this study's age range \(Up to 1 year\)/)
     assert.propertyVal(await tried('2026-02-30', 40), 'status', 422)
   })
 

@@ -92,7 +92,11 @@ test.group('Housekeeping', () => {
     assert.deepEqual(await at('2100-03-13T10:00Z'), ['cleanup_builds'])
     assert.deepEqual(await at('2100-03-13T11:00Z'), ['cleanup_docker_images'])
     assert.deepEqual(await at('2100-03-13T12:00Z'), ['cleanup_checkouts'])
-    assert.deepEqual(await at('2100-03-14T09:59Z'), ['cleanup_archives'])
+    assert.sameMembers(await at('2100-03-13T17:59Z'), [
+      'cleanup_archives',
+      'cleanup_withdrawn_videos',
+    ])
+    assert.deepEqual(await at('2100-03-14T09:59Z'), ['send_announcements'])
     assert.sameMembers(await at('2100-03-14T10:00Z'), ['cleanup_builds', 'cleanup_docker_images'])
     await eventually(async () => !(await Job.findBy({ name: 'chore' })))
     assert.lengthOf(

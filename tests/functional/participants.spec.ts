@@ -117,6 +117,7 @@ test.group('Starting a session', () => {
   test('the exit address gets the hashed child and the session', async ({ assert }) => {
     const study = await studyIn('active', { exit_url: 'https://example.org/end?lab=1' })
     const session = await study.guest()
+    await session.emit({ type: 'complete' })
     const [{ child }] = await study.responses()
     assert.propertyVal(
       await session.must('GET', 'context'),

@@ -4,7 +4,7 @@ async function read(reply) {
   const bytes = Buffer.from(await reply.arrayBuffer())
   const text = bytes.toString()
   const body =
-    reply.headers.get('content-type')?.startsWith('application/json;') && text
+    /^application\/(json;|vnd\.api)/.test(reply.headers.get('content-type')) && text
       ? JSON.parse(text)
       : undefined
   return {

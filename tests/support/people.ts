@@ -71,6 +71,13 @@ async function person(word, fields) {
   return new Person(user, await createApiToken(user))
 }
 
+/** A family with one child who has started the study. */
+export async function visitorOf(study, name = 'Test child', fields = {}) {
+  const parent = await family(fields)
+  const child = await parent.addChild(name)
+  return { parent, child, session: await study.visit(parent, child) }
+}
+
 export const researcher = (fields = {}) => person('researcher', fields)
 export const family = (fields = {}) => person('family', { isResearcher: false, ...fields })
 

@@ -103,7 +103,7 @@ class TestStudy {
     return person
   }
 
-  guest = () => startSession({ study: this.id })
+  guest = (parameters?) => startSession({ study: this.id, parameters })
 
   async preview(body = {}) {
     const { ticket } = await this.owner.must('POST', `${this.path}/tickets`, body)

@@ -4,6 +4,8 @@ import puppeteer from 'puppeteer-core'
 import { playerUrl } from '#app/site/addresses'
 import { packagePath } from '#start/paths'
 import { probe } from '#tests/support/media'
+import { PASSWORD, family } from '#tests/support/people'
+import { portal } from '#tests/support/portal'
 import { eventually, zipOfFolder } from '#tests/support/scratch'
 import { studyIn } from '#tests/support/studies'
 
@@ -42,6 +44,22 @@ async function nudge(page) {
     (await has('[data-next]:enabled'))
   await target?.click()
 }
+
+test('in Firefox, a child who is too old is warned of, whatever the month of birth', async (context) => {
+  const study = await studyIn('active', { max_age_years: 2 })
+  const parent = await family()
+  for (const birthday of ['2019-12-08', '2019-04-08'])
+    await parent.addChild(`Born ${birthday}`, 0, { birthday })
+  const page = await openFirefox(context)
+  await page.goto(`${portal.url}/login/?next=/studies/${study.id}/`)
+  await page.type('#email', parent.email)
+  await page.type('#password', `${PASSWORD}\n`)
+  await page.waitForSelector('.note.warn')
+  const warnings = await page.$$eval('.note.warn', (notes) =>
+    notes.map((note) => note.innerText.split(' than')[0])
+  )
+  context.assert.deepEqual(warnings, ['Born 2019-04-08 is older', 'Born 2019-12-08 is older'])
+})
 
 test('in Firefox, an example study records, and its button returns to fullscreen', async (context) => {
   const { assert } = context

@@ -110,6 +110,7 @@ test.group('Every page passes axe, wide and light, narrow and dark', (group) => 
           `${base}${name}/`,
         ])
       ),
+      'tokens': '/account/tokens/',
       'eligibility': `${base}eligibility/?child[birthday]=2020-01-01`,
       'tables': `${base}exports/tables`,
       'no-sessions': `${base}responses/?mode=preview`,
@@ -152,6 +153,7 @@ test.group('Every page passes axe, wide and light, narrow and dark', (group) => 
       'admin-labs': '/admin/labs/',
       'accounts': '/admin/users/?q=super',
       'admin-account': `/admin/users/${study.owner.user.uuid}/`,
+      'site-accesses': '/admin/accesses/',
       'jobs': '/admin/jobs/',
       'outbox': '/admin/outbox/?q=plate',
     })

@@ -1,6 +1,6 @@
 import { test } from '@japa/runner'
 import * as fc from 'fast-check'
-import { parseCriteria } from '#protocol/criteria'
+import { meets, parseCriteria } from '#protocol/criteria'
 
 const twin = {
   ageInDays: 400,
@@ -9,7 +9,7 @@ const twin = {
   languages: ['en', 'es'],
   conditions: ['multiple_birth'],
 }
-const holds = (text, changes = {}) => parseCriteria(text)({ ...twin, ...changes })
+const holds = (text, changes = {}) => meets(parseCriteria(text), { ...twin, ...changes })
 
 test.group('Criteria expressions', () => {
   test('give the right result for a bilingual twin girl, born at 36 weeks', ({ assert }) => {
@@ -50,7 +50,7 @@ test.group('Criteria expressions', () => {
     assert.isTrue(holds('gender=n/a', { gender: 'na' }))
   })
 
-  test("combine as JavaScript's !, && and || do", ({ assert }) => {
+  test("combine as JavaScript's !, && and || do", async ({ assert }) => {
     const { expression } = fc.letrec((tie) => ({
       expression: fc.oneof(
         { maxDepth: 4 },
@@ -63,7 +63,7 @@ test.group('Criteria expressions', () => {
       ),
     }))
     const words = { speaks_en: 'true', deaf: 'false', NOT: '!', AND: '&&', OR: '||' }
-    fc.assert(
+    await fc.assert(
       fc.property(expression, (text) =>
         assert.equal(
           holds(text),

@@ -1,7 +1,7 @@
 import { test } from '@japa/runner'
 import { parse } from 'csv-parse/sync'
 import * as fc from 'fast-check'
-import { describeAge } from '#app/eligibility/ages'
+import { speaker } from '#app/site/language'
 import { judgeAge } from '#app/eligibility/judge'
 import { roundAge } from '#app/exports/columns'
 import { csvRows } from '#app/exports/csv'
@@ -30,9 +30,9 @@ test.group('Values in exports', () => {
     )
   })
 
-  test('any text comes back from a CSV reader, and never as a formula', ({ assert }) => {
+  test('any text comes back from a CSV reader, and never as a formula', async ({ assert }) => {
     const awkward = fc.string({ unit: fc.constantFrom(...'=+-@\t\r\n ",;aé1(') })
-    fc.assert(
+    await fc.assert(
       fc.property(awkward, (text) => {
         const [[, cell]] = parse(csvRows([['x', text]]))
         assert.oneOf(cell, [text, `'${text}`])
@@ -43,11 +43,12 @@ test.group('Values in exports', () => {
 })
 
 test.group('Ages', () => {
+  const { describeAge } = speaker()
   const eligibilityOf = (...given) => judgeAge(...given).eligibility
   const bounds = { ...DEFAULT_DETAILS, min_age_months: 6, max_age_years: 2 }
 
-  test('both ends of a range are included, on any day', ({ assert }) => {
-    fc.assert(
+  test('both ends of a range are included, on any day', async ({ assert }) => {
+    await fc.assert(
       fc.property(fc.nat(4000), (back) => {
         const day = daysBefore('2030-01-01', back)
         const labels = [179, 180, 730, 731].flatMap((age) =>

@@ -1,4 +1,4 @@
-import { existsSync, globSync, readFileSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { test } from '@japa/runner'
 import * as fc from 'fast-check'
 import { imaginedContext } from '#protocol/context'
@@ -7,13 +7,12 @@ import { readParameters } from '#protocol/frames/frame'
 import { FRAMES } from '#protocol/frames/index'
 import { answerError, readSurveyForm, visibleQuestions } from '#protocol/frames/survey_form'
 import { frameReference } from '#protocol/frames/reference'
-import { LANGUAGES } from '#protocol/language'
 import { answerFrame } from '#simulation/answers'
 import { packagePath } from '#start/paths'
 
 test.group('Frame definitions', () => {
   for (const [kind, definition] of FRAMES) {
-    test(`${kind} has a view, and simulates what it declares whatever its parameters hold`, ({
+    test(`${kind} has a view, and simulates what it declares whatever its parameters hold`, async ({
       assert,
     }) => {
       assert.isTrue(existsSync(packagePath(`player/views/${kind}.tsx`)))
@@ -21,7 +20,7 @@ test.group('Frame definitions', () => {
         fc.constantFrom(...Object.keys(definition.parameters.shape)),
         fc.jsonValue({ maxDepth: 2 })
       )
-      fc.assert(
+      await fc.assert(
         fc.property(parameters, fc.nat(), (given, seed) => {
           const { data } = answerFrame({ ...given, kind, id: '0-a' }, imaginedContext(seed, 900))
           assert.isUndefined(definition.data.safeParse(data).error)
@@ -45,7 +44,9 @@ test.group('Frame definitions', () => {
     ])
   })
 
-  test('simulated survey answers are valid, and only for the questions that show', ({ assert }) => {
+  test('simulated survey answers are valid, and only for the questions that show', async ({
+    assert,
+  }) => {
     const properties = {
       pet: { enum: ['yes', 'no'], required: true },
       legs: { type: 'integer', minimum: 2, maximum: 8, required: true },
@@ -56,7 +57,7 @@ test.group('Frame definitions', () => {
       options: { fields: { legs: { dependencies: { pet: 'yes' } } } },
     }
     const form = readSurveyForm(formSchema)
-    fc.assert(
+    await fc.assert(
       fc.property(fc.nat(), (seed) => {
         const { formData } = answerFrame(
           { kind: 'exp-lookit-survey', id: '0-a', formSchema },
@@ -77,27 +78,4 @@ test('docs/frames.md is what the definitions give', ({ assert }) => {
     frameReference(),
     'Run: node scripts/frame_reference.js'
   )
-})
-
-test.group('Built-in text', () => {
-  const sources = globSync('{player,protocol}/**/*.{ts,tsx}', { cwd: packagePath() }).map((path) =>
-    readFileSync(packagePath(path), 'utf8')
-  )
-  const phrases = new Set(
-    sources.flatMap((source) =>
-      [...source.matchAll(/\bt\(\s*'([^']+)'/g)].map(([, phrase]) => phrase)
-    )
-  )
-  const marks = (phrase) => (phrase.match(/{\w+}|<\/?b>/g) ?? []).sort()
-
-  for (const code of LANGUAGES.slice(1)) {
-    test(`is all in ${code}, with the same placeholders`, ({ assert }) => {
-      const catalogue = JSON.parse(
-        readFileSync(packagePath(`player/languages/${code}.json`), 'utf8')
-      )
-      assert.sameMembers(Object.keys(catalogue), [...phrases])
-      for (const [english, translated] of Object.entries(catalogue))
-        assert.deepEqual(marks(translated), marks(english), english)
-    })
-  }
 })

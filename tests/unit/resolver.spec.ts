@@ -73,7 +73,7 @@ test.group('Resolver: ids and conditions', () => {
     assert.equal(orders.size, 6)
   })
 
-  test('one seed gives one plan, and leaves the protocol as it was', ({ assert }) => {
+  test('one seed gives one plan, and leaves the protocol as it was', async ({ assert }) => {
     const frames = {
       p: choice('permute', {
         frameOptions: [1, 2, 3, 4].map((n) =>
@@ -82,7 +82,7 @@ test.group('Resolver: ids and conditions', () => {
       }),
     }
     const before = JSON.stringify(frames)
-    fc.assert(
+    await fc.assert(
       fc.property(fc.nat(), (seed) =>
         assert.deepEqual(resolve(frames, { seed }), resolve(frames, { seed }))
       )
@@ -213,8 +213,8 @@ test.group('Resolver: placeholders', () => {
     ])
   })
 
-  test('UNIQ uses each element before it repeats, and PERM keeps them all', ({ assert }) => {
-    fc.assert(
+  test('UNIQ uses each element before it repeats, and PERM keeps them all', async ({ assert }) => {
+    await fc.assert(
       fc.property(fc.nat(), (seed) => {
         const [a, b, c, again, shuffled] = filled(
           ['L#UNIQ', 'L#UNIQ', 'L#UNIQ', 'L#UNIQ', 'L#PERM'],

@@ -55,6 +55,8 @@ export default class ApiSessionsController {
       ...sessionShape(session),
       ...(await consentEvidence(session)),
       nickname: session.user?.name ?? null,
+      country: session.demographic?.answers.country ?? null,
+      state: session.demographic?.answers.state ?? null,
       child: profile && {
         name: profile.givenName,
         birthday: profile.birthday,

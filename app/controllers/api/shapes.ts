@@ -1,3 +1,4 @@
+import { statusOf } from '#app/contact/feedback'
 import type { Page } from '#app/site/lists'
 import type Build from '#models/build'
 import type Lab from '#models/lab'
@@ -31,6 +32,7 @@ export function userShape(user: User): JsonObject {
     researcher: user.isResearcher,
     superuser: user.isSuperuser,
     active: user.isActive,
+    second_step: Boolean(user.totpSecret),
     roles: user.siteGrants.map(({ role }) => role),
   }
 }
@@ -39,6 +41,7 @@ export function labShape(lab: Lab): JsonObject {
   return {
     id: lab.uuid,
     name: lab.name,
+    slug: lab.slug,
     institution: lab.institution,
     principal_investigator_name: lab.principalInvestigatorName,
     contact_email: lab.contactEmail,
@@ -91,6 +94,7 @@ export function sessionShape(session: Session): JsonObject {
     id: uuid,
     ...{ mode, ruling, completed, withdrawn },
     has_video: session.hasVideo,
+    ...statusOf(session),
     revision: session.revision.hash,
     created_at: session.createdAt,
   }

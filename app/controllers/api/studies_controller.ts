@@ -44,7 +44,7 @@ export default class ApiStudiesController {
     )
     return listOf(page, ({ action, user, createdAt, extra }) => ({
       action,
-      user: user.email,
+      user: user?.email ?? null,
       created_at: createdAt,
       extra,
     }))

@@ -1,7 +1,9 @@
 import type { HttpContext } from '@adonisjs/core/http'
 import { createAccount } from '#app/accounts/accounts'
+import { phrase } from '#app/site/language'
 import { Throttle } from '#app/site/throttle'
-import { done, nextPage, rememberNext, signIn } from '#controllers/pages/forms'
+import { done, nextPage, rememberNext } from '#controllers/pages/forms'
+import { signIn } from '#controllers/pages/signing_in'
 import { nameValidator, signUpValidator } from '#validators/account'
 
 const signUps = new Throttle(
@@ -21,7 +23,11 @@ export default class AccountController {
   async store(ctx: HttpContext): Promise<void> {
     const account = await ctx.request.validateUsing(signUpValidator)
     await signUps.count(ctx.request.ip())
-    const user = await createAccount({ ...account, isResearcher: forResearcher(ctx) })
+    const user = await createAccount({
+      ...account,
+      isResearcher: forResearcher(ctx),
+      language: ctx.speaker.language,
+    })
     await signIn(ctx, user)
     if (user.isResearcher)
       done(
@@ -29,11 +35,13 @@ export default class AccountController {
         nextPage(ctx, '/exp/labs/'),
         'Your account is ready. Join a lab, or create your own.'
       )
+    else if (String(ctx.session.get('after_login')).startsWith('/account/claim/'))
+      done(ctx, nextPage(ctx, '/studies/'))
     else
       done(
         ctx,
         '/account/add-child/',
-        'Your account is ready. Add a child to find studies for them.'
+        phrase('Your account is ready. Add a child to find studies for them.')
       )
   }
 
@@ -43,6 +51,6 @@ export default class AccountController {
 
   async update(ctx: HttpContext): Promise<void> {
     await ctx.user.merge(await ctx.request.validateUsing(nameValidator)).save()
-    done(ctx, '/account/manage/', 'Your name is saved.')
+    done(ctx, '/account/manage/', phrase('Saved.'))
   }
 }

@@ -37,8 +37,9 @@ export default class AdminController {
       active = false,
       superuser = false,
       roles = [],
+      ...rest
     } = await ctx.request.validateUsing(accountChangesValidator)
-    await changeAccount(account, { active, superuser, roles }, ctx.user)
+    await changeAccount(account, { ...rest, active, superuser, roles }, ctx.user)
     done(ctx, '/admin/users/', `The account of ${account.name} is saved.`)
   }
 

@@ -4,10 +4,11 @@ import { requestBuild } from '#app/builds/request_build'
 import { bundledPlayer } from '#app/players/bundled'
 import { choosePlayer } from '#app/players/choose'
 import { samePlayer } from '#app/players/pin'
-import { previewTicket } from '#app/sessions/previews'
+import { rehearser } from '#app/sessions/previews'
+import { enter } from '#app/sessions/start'
 import { pageOf } from '#app/site/lists'
 import { buildsOf } from '#app/studies/queries'
-import { done, saved, studyPath } from '#controllers/pages/forms'
+import { done, letFormsLeave, saved, studyPath } from '#controllers/pages/forms'
 import Revision from '#models/revision'
 import { typicalAge } from '#protocol/ages'
 import { services } from '#start/services'
@@ -46,17 +47,17 @@ export default class BuildsController {
     return view.render('studies/build', { build })
   }
 
-  async preview({ view, study }: HttpContext): Promise<string> {
+  async preview({ view, response, study }: HttpContext): Promise<string> {
     const previewed = await Revision.query()
       .where('id', study.previewRevisionId ?? 0)
       .preload('lab')
       .first()
+    if (previewed?.details.external_url) letFormsLeave(response)
     return view.render('studies/preview', { previewed, age: typicalAge(study.details) })
   }
 
   async startPreview({ request, response, study, user }: HttpContext): Promise<void> {
     const given = await request.validateUsing(ticketValidator)
-    const { url } = await previewTicket(study, { ...given, mode: 'preview' }, user)
-    response.redirect(url)
+    response.redirect(await enter(study, rehearser(study, { ...given, mode: 'preview' }, user)))
   }
 }

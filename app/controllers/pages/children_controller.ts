@@ -13,7 +13,7 @@ export default class ChildrenController {
 
   create(ctx: HttpContext): Promise<string> {
     rememberNext(ctx)
-    return ctx.view.render('account/child')
+    return ctx.view.render('account/child', { adult: 'adult' in ctx.request.qs() })
   }
 
   async store(ctx: HttpContext): Promise<void> {
@@ -23,25 +23,35 @@ export default class ChildrenController {
       birthday: checkBirthday(birthday),
       userId: ctx.user.id,
       deleted: false,
+      adult: 'adult' in ctx.request.qs(),
     })
-    done(ctx, nextPage(ctx, '/account/children/'), `${fields.givenName} has been added.`)
+    done(
+      ctx,
+      nextPage(ctx, '/account/children/'),
+      ctx.speaker.t('{name} has been added.', { name: fields.givenName })
+    )
   }
 
   async edit(ctx: HttpContext): Promise<string> {
-    return ctx.view.render('account/child', { child: await ownChild(ctx) })
+    const child = await ownChild(ctx)
+    return ctx.view.render('account/child', { child, adult: child.adult })
   }
 
   /** The birthday stays: past sessions' ages are worked out from it. */
   async update(ctx: HttpContext): Promise<void> {
     const child = await ownChild(ctx)
     await child.merge({ ...(await fieldsOf(ctx)), birthday: child.birthday }).save()
-    done(ctx, '/account/children/', `The details of ${child.givenName} are saved.`)
+    done(ctx, '/account/children/', ctx.speaker.t('Saved.'))
   }
 
   async destroy(ctx: HttpContext): Promise<void> {
     const child = await ownChild(ctx)
     await child.merge({ deleted: true }).save()
-    done(ctx, '/account/children/', `${child.givenName} has been removed.`)
+    done(
+      ctx,
+      '/account/children/',
+      ctx.speaker.t('{name} has been removed.', { name: child.givenName })
+    )
   }
 }
 
@@ -55,6 +65,7 @@ async function fieldsOf({ request }: HttpContext): Promise<Partial<Profile>> {
     givenName: given.given_name,
     birthday: given.birthday,
     gender: given.gender ?? 'na',
+    genderSelfDescribe: given.gender_self_describe ?? '',
     gestationalWeeks: given.gestational_weeks ?? null,
     languages: given.languages ?? [],
     conditions: given.conditions ?? [],

@@ -4,6 +4,8 @@ import { recordingsFor } from '#app/consent/visibility'
 import { pageOf } from '#app/site/lists'
 import { done, studyPath } from '#controllers/pages/forms'
 import { RULINGS } from '#models/consent_ruling'
+import type Session from '#models/session'
+import type Study from '#models/study'
 import { queryChoice, rulingValidator } from '#validators/session'
 
 export default class ConsentController {
@@ -16,9 +18,11 @@ export default class ConsentController {
   }
 
   async show({ view, user, study, studySession }: HttpContext): Promise<string> {
+    await studySession.load('feedback', (feedback) => feedback.preload('user').orderBy('id'))
     const recordings = await recordingsFor(user, study, studySession)
     return view.render('sessions/consent', {
       studySession,
+      next: await nextWaiting(study, studySession),
       evidence: await consentEvidence(studySession),
       recordings: recordings.filter(({ consent }) => consent),
     })
@@ -30,9 +34,7 @@ export default class ConsentController {
     const { ruling, comment = '' } = await ctx.request.validateUsing(rulingValidator)
     await rule(studySession, ruling, comment, user)
 
-    const next = await consentQueue(study, mode, 'pending')
-      .where('id', '>', studySession.id)
-      .first()
+    const next = await nextWaiting(study, studySession)
     if (next)
       done(
         ctx,
@@ -42,4 +44,8 @@ export default class ConsentController {
     else
       done(ctx, studyPath(study, `responses/consent_videos/?mode=${mode}`), `Marked as ${ruling}.`)
   }
+}
+
+function nextWaiting(study: Study, { id, mode }: Session): Promise<Session | null> {
+  return consentQueue(study, mode, 'pending').where('id', '>', id).first()
 }

@@ -1,4 +1,4 @@
-import type { HttpContext } from '@adonisjs/core/http'
+import type { HttpContext, HttpResponse } from '@adonisjs/core/http'
 import { findResearcher } from '#app/accounts/accounts'
 import { queryText } from '#app/site/lists'
 import type Study from '#models/study'
@@ -15,10 +15,10 @@ export function studyPath({ uuid }: Study, rest = ''): string {
   return `/exp/studies/${uuid}/${rest}`
 }
 
-export async function signIn(ctx: HttpContext, user: User): Promise<void> {
-  await ctx.auth.use('web').login(user)
-  // The tag is how a new password finds every browser to sign out.
-  await ctx.session.tag(String(user.id))
+/** The form is answered by a redirect to an external study, which may redirect again to anywhere. */
+export function letFormsLeave(response: HttpResponse): void {
+  const policy = String(response.getHeader('content-security-policy'))
+  response.header('content-security-policy', policy.replace(/form-action [^;]*/, 'form-action *'))
 }
 
 /** A link to a form can name, in `?next=`, the page to come back to. */

@@ -1,12 +1,13 @@
 import type { HttpContext } from '@adonisjs/core/http'
 import {
-  checkPassword,
+  confirmPassword,
   mailPasswordLink,
   setPassword,
   userOfPasswordToken,
 } from '#app/accounts/passwords'
-import { invalid } from '#app/exceptions/refusal'
-import { done, homeOf, signIn } from '#controllers/pages/forms'
+import { phrase } from '#app/site/language'
+import { done } from '#controllers/pages/forms'
+import { passFirstStep, signIn } from '#controllers/pages/signing_in'
 import { changePasswordValidator, emailValidator, newPasswordValidator } from '#validators/account'
 
 export default class PasswordsController {
@@ -20,7 +21,10 @@ export default class PasswordsController {
     done(
       ctx,
       '/login/',
-      `If there is an account for ${email}, a link is on its way. It works for an hour.`
+      ctx.speaker.t(
+        'If there is an account for {email}, a link is on its way. It works for an hour.',
+        { email }
+      )
     )
   }
 
@@ -33,18 +37,19 @@ export default class PasswordsController {
     const user = await userOfPasswordToken(ctx.params.token)
     const { password } = await ctx.request.validateUsing(newPasswordValidator)
     await setPassword(user, password)
-    await signIn(ctx, user)
-    done(ctx, homeOf(user), 'Your new password is saved.')
+    await passFirstStep(ctx, user, phrase('Your new password is saved.'))
   }
 
   async change(ctx: HttpContext): Promise<void> {
     const { request, user } = ctx
     const given = await request.validateUsing(changePasswordValidator)
-    if (!(await checkPassword(user.email, given.current_password, request.ip()))) {
-      throw invalid('The current password is wrong.', 'current_password')
-    }
+    await confirmPassword(user, given.current_password, request.ip())
     await setPassword(user, given.password)
     await signIn(ctx, user)
-    done(ctx, '/account/manage/', 'Your new password is saved, and other browsers are signed out.')
+    done(
+      ctx,
+      '/account/manage/',
+      phrase('Your new password is saved, and other browsers are signed out.')
+    )
   }
 }

@@ -3,7 +3,7 @@ import { consentQueue } from '#app/consent/rulings'
 import { recordingsFor, visibleSessions } from '#app/consent/visibility'
 import { flatten } from '#app/exports/csv'
 import { frameRows } from '#app/exports/frames'
-import { EXPORTS } from '#app/exports/index'
+import { ABOUT, EXPORTS } from '#app/exports/index'
 import { OPTIONAL_COLUMNS } from '#app/exports/selection'
 import { logOf } from '#app/sessions/logs'
 import { deletePreviews } from '#app/sessions/previews'
@@ -21,6 +21,13 @@ export default class SessionsController {
     ).orderBy('id', 'desc')
     const progress = queryText(request, 'progress')
     if (progress) sessions.where('completed', progress === 'completed')
+    const status = queryText(request, 'status')
+    if (status)
+      sessions.where((any) =>
+        status === 'starred'
+          ? any.where('starred', true)
+          : any.where('payment_status', status).orWhere('session_status', status)
+      )
     return view.render('sessions/index', {
       page: await pageOf(sessions, request),
       total: await countOf(visibleSessions(study, mode)),
@@ -29,6 +36,7 @@ export default class SessionsController {
   }
 
   async show({ view, user, study, studySession }: HttpContext): Promise<string> {
+    await studySession.load('feedback', (feedback) => feedback.preload('user').orderBy('id'))
     const log = await logOf(studySession)
     const rows = Map.groupBy(frameRows(log), ([frame]) => frame)
     return view.render('sessions/show', {
@@ -47,7 +55,11 @@ export default class SessionsController {
     const selection = selectionOf(ctx)
     const total = await countOf(selection.query())
     return ctx.view.render('sessions/downloads', {
-      files: [...EXPORTS],
+      groups: Object.entries(ABOUT).map(([title, about]) => ({
+        title,
+        about,
+        names: [...EXPORTS].filter(([, file]) => file.title === title).map(([name]) => name),
+      })),
       columns: OPTIONAL_COLUMNS,
       only: selection.only,
       total,

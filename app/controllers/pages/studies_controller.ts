@@ -63,6 +63,7 @@ export default class StudiesController {
     const fields = {
       ...body,
       public: Boolean(body.public),
+      scheduled: Boolean(body.scheduled),
       shared_preview: Boolean(body.shared_preview),
       image: body.remove_image ? null : undefined,
     }

@@ -17,7 +17,7 @@ export default class PublishedController {
   async current({ params, response }: HttpContext): Promise<void> {
     const { uuid, live, state } = found(await Study.whole().where(byUuid(params.study)).first())
     if (!live) throw notFound()
-    const open = state === 'active' && live.details.access === 'guest'
+    const open = state === 'active' && live.details.access === 'guest' && !live.details.external_url
     response.redirect(
       open ? playerUrl(uuid, 'deploy', live.hash) : portalUrl(`/studies/${uuid}/`),
       true

@@ -1,35 +1,37 @@
 import type { HttpContext } from '@adonisjs/core/http'
+import { setPlayCookies } from '#app/lookit_api/credentials'
 import { append } from '#app/sessions/append'
 import { assign, dealValidator } from '#app/sessions/assignments'
 import { briefingFor } from '#app/sessions/context'
 import { eventsOf, logOf } from '#app/sessions/logs'
+import { FIRST_OWN_SEQ } from '#app/sessions/own_events'
+import { keepSuperseded, wentElsewhere } from '#app/sessions/resume'
 import { readEvents } from '#app/sessions/read_events'
-import { startAsGuest, startWithTicket } from '#app/sessions/start'
+import { countGuest, startAsGuest, startWithTicket } from '#app/sessions/start'
 import { readHost } from '#app/site/addresses'
-import { Throttle } from '#app/site/throttle'
+import { languageIn } from '#app/site/language'
 import { readJson } from '#controllers/play/body'
-import { describeLimit } from '#protocol/limits'
 import type { Admission, Briefing } from '#protocol/play_api'
-import { settings } from '#start/settings'
 import { startValidator } from '#validators/session'
-
-const newGuests = new Throttle(
-  'sessions',
-  { requests: settings.limits.sessionsPerMinute, duration: '1 minute' },
-  `The limit of new sessions from one address in a minute is ${describeLimit(settings.limits, 'sessionsPerMinute')}.`
-)
 
 export default class PlaySessionsController {
   async store({ request, response }: HttpContext): Promise<Admission> {
-    const { ticket, study } = await startValidator.validate(await readJson(request))
+    const { ticket, study, cookies, ...guest } = await startValidator.validate(
+      await readJson(request)
+    )
     const host = readHost(request.header('host'))
     const origin = host.name === 'study' ? host : undefined
-    if (!ticket) await newGuests.count(request.ip())
+    if (!ticket) await countGuest(request.ip())
 
-    const { session, token } = await (ticket
+    const { session, token, resumed } = await (ticket
       ? startWithTicket(ticket, origin)
-      : startAsGuest(study!, origin))
-    response.status(201)
+      : startAsGuest(
+          study!,
+          { language: languageIn(guest.language), parameters: guest.parameters },
+          origin
+        ))
+    if (cookies) setPlayCookies(response, session, token)
+    response.status(resumed ? 200 : 201)
     return { id: session.uuid, token, seed: session.seed }
   }
 
@@ -55,10 +57,13 @@ export default class PlaySessionsController {
 
   async events({ studySession }: HttpContext): Promise<object> {
     const stored = await eventsOf(studySession)
-    return { events: stored.map(({ event }) => event) }
+    return { events: stored.map(({ event }) => event).filter(({ seq }) => seq < FIRST_OWN_SEQ) }
   }
 
-  async append({ request, studySession }: HttpContext): Promise<object> {
-    return { acknowledged: await append(studySession.id, readEvents(await readJson(request))) }
+  async append({ request, studySession, superseded }: HttpContext): Promise<object> {
+    const events = readEvents(await readJson(request))
+    if (!superseded) return { acknowledged: await append(studySession.id, events) }
+    await keepSuperseded(studySession, events)
+    throw wentElsewhere()
   }
 }
