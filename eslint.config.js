@@ -71,6 +71,19 @@ export default [
     ignores: ['tests/**'],
     rules: { '@typescript-eslint/no-explicit-any': 'error' },
   },
+  {
+    files: ['tests/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            'ExpressionStatement > CallExpression[callee.object.name=fc]:not([callee.property.name=configureGlobal])',
+          message: "Await it, or a failure is not this test's.",
+        },
+      ],
+    },
+  },
   // A view's file is named after its kind of frame.
   { files: ['player/views/*'], rules: { '@unicorn/filename-case': 'off' } },
   layer('protocol', [], NODE, ADONIS, '^preact'),

@@ -6,7 +6,7 @@ export interface Experiment {
   before: string[]
 }
 
-export const STAGE = 'jspsych'
+export const STAGE = 'exp-jspsych'
 export const SCRIPT_FILE = 'experiment.js'
 export const PAGE_FILE = 'index.html'
 export const EXPERIMENT_FOLDER = 'experiment'

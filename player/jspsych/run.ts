@@ -53,7 +53,7 @@ export class TrialRun extends Run {
   }
 
   override advance(visit: Visit, _type: FrameType, data: JsonObject): void {
-    if (visit !== this.#asked?.visit) return
+    if (visit.id !== this.#asked?.visit.id) return
     this.#asked.answer(data)
     this.#asked = undefined
   }

@@ -200,7 +200,7 @@ test.group('Announcements', (group) => {
     const children = []
     for (const [days, more] of await fc.sample(
       fc.tuple(fc.integer({ min: 363, max: 367 }), traits),
-      25
+      { numRuns: 25 }
     ))
       children.push(await parent.addChild('Child', days, more))
     const earlier = await studyIn('active')

@@ -159,7 +159,7 @@ test.group('Datasets', () => {
 
   test('no odd value breaks any file', async ({ assert }) => {
     const study = await studyIn('active')
-    for (const value of await fc.sample(fc.jsonValue({ stringUnit: 'binary' }), 15)) {
+    for (const value of await fc.sample(fc.jsonValue({ stringUnit: 'binary' }), { numRuns: 15 })) {
       const session = await study.guest()
       const data = {
         frameType: 'EXIT',

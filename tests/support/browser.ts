@@ -26,7 +26,10 @@ export async function openPage({ cleanup }, options = {}) {
   await context.addInitScript(SMALL_CAMERA)
   context.on('weberror', (error) => errors.push(error.error()))
   context.on('dialog', (dialog) => dialog.accept().catch(() => {}))
-  cleanup(async () => {
+  cleanup(async (hasError) => {
+    if (hasError)
+      for (const page of context.pages())
+        console.error(`${page.url()} showed:\n${await page.innerText('body').catch(String)}`)
     await context.close()
     if (errors.length) throw errors[0]
   })

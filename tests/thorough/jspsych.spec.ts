@@ -22,7 +22,7 @@ async function open(context, files, { query = '', ...details } = {}) {
   return { study, page, finished }
 }
 
-const inStage = (id) => id === 'jspsych'
+const inStage = (id) => id === 'exp-jspsych'
 const library = (name) =>
   readFileSync(packagePath(`node_modules/${name}/dist/index.browser.min.js`))
 
