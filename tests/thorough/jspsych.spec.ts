@@ -15,14 +15,19 @@ async function open(context, files, { query = '', ...details } = {}) {
   const study = await studyIn('active', { upload: await zipWith(files), ...details })
   const page = await openPage(context)
   await page.goto(playerUrl(study.id, 'deploy') + query)
-  await page.locator('[data-frame]').waitFor()
+  await page.waitForURL(/#session=/)
   await study.accept(page.url().split('#session=')[1])
   const finished = () =>
     page.waitForURL(/\/studies\//).then(async () => (await study.responses())[0])
   return { study, page, finished }
 }
 
-const inStage = (id) => id === 'exp-jspsych'
+/** Lets the robot answer one of the player's own frames. */
+async function pass(page, frame) {
+  await page.locator(`[data-frame="${frame}"]`).waitFor()
+  await drive(page, { until: (id) => id !== frame })
+}
+
 const library = (name) =>
   readFileSync(packagePath(`node_modules/${name}/dist/index.browser.min.js`))
 
@@ -40,8 +45,8 @@ test.group('jsPsych', () => {
     await press(page, 'Start the study')
     await page.locator('[data-frame="1-video-config-plugin"]').waitFor()
     const id = page.url().split('#session=')[1]
-    await drive(page, { until: (frame) => frame.startsWith('2-') })
-    await drive(page, { until: inStage })
+    await pass(page, '1-video-config-plugin')
+    await pass(page, '2-consent-video')
     await page.getByText('Ask Test child whether').waitFor()
     await press(page, 'Start')
     await press(page, 'Big')
@@ -56,8 +61,7 @@ test.group('jsPsych', () => {
     await press(page, 'Continue the study')
     await press(page, 'Big')
     await press(page, 'Big')
-    await page.getByLabel('When was the participant born?').waitFor()
-    await drive(page)
+    await pass(page, '10-survey')
     await page.getByText('Thank you for taking part').waitFor()
 
     assert.include(
