@@ -96,6 +96,7 @@ export async function makeDemo(): Promise<DemoAccount[]> {
   }
   await createStudy({ fields: { lab: lab.uuid, name: 'A first draft' } }, researcher)
   await example('bouncing-ball', 'submitted')
+  await example('big-or-small', 'active')
   await simulate(await example('bedtime-survey', 'active'), researcher)
   await simulate(await example('which-has-more', 'active'), researcher)
   return accounts
