@@ -113,14 +113,24 @@ async function measure(study, name) {
   // Resets the peak.
   writeFileSync(`/proc/${pid}/clear_refs`, '5')
   const [before, start] = [megabytes(pid, 'VmRSS'), performance.now()]
-  let [first, bytes] = [0, 0]
+  let [first, bytes, slowest] = [0, 0, 0]
+  const probe = setInterval(async () => {
+    const asked = performance.now()
+    await fetch(`${server.url}/health`).then(
+      (reply) => reply.text(),
+      () => {}
+    )
+    slowest = Math.max(slowest, performance.now() - asked)
+  }, 50)
   for await (const chunk of (
     await fetch(`${server.url}/admin/api/v1/studies/${study.uuid}/exports/${name}`, { headers })
   ).body) {
     first ||= performance.now() - start
     bytes += chunk.length
   }
+  clearInterval(probe)
   const figures = {
+    'slowest other reply, ms': Math.round(slowest),
     'first byte, ms': Math.round(first),
     'seconds': Math.round((performance.now() - start) / 100) / 10,
     'MB sent': Math.round(bytes / 2 ** 20),
