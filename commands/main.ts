@@ -38,8 +38,8 @@ const COMMANDS = new Map([
     () => import('./resolve.js')
   ),
   entry(
-    'simulate PATH [--participants N] [--seed N] [--out DIR] [--browser]',
-    'Send simulated participants through a study, and write its exports',
+    'simulate PATH [--participants N] [--seed N] [--out DIR] [--browser] [--cache DIR]',
+    'Send simulated participants through a study, and write its exports and a report',
     () => import('./simulate.js')
   ),
   entry(

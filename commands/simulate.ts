@@ -1,20 +1,18 @@
-import { createWriteStream } from 'node:fs'
-import { mkdir, mkdtemp, readFile, rm } from 'node:fs/promises'
+import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
-import { join } from 'node:path'
-import { pipeline } from 'node:stream/promises'
+import { join, resolve } from 'node:path'
+import { setTimeout } from 'node:timers/promises'
 import { checkStudy } from '#app/study_files/check'
-import type { Program } from '#protocol/generator'
+import type Study from '#models/study'
+import type User from '#models/user'
 import { limitsFrom } from '#protocol/limits'
 import { hasErrors } from '#protocol/problems'
-import { type Crowd, type Researcher, buildAndWait, sendCrowd } from '#simulation/crowd'
-import { call, send } from '#simulation/http'
-import { takePart } from '#simulation/participant'
-import { type Portal, startPortal } from '#start/boot'
-import { packagePath } from '#start/paths'
+import { MODEL_SETTINGS } from '#simulation/language_model'
+import type { Report } from '#simulation/tally'
+import { startPortal } from '#start/boot'
 import { type Command, problemLines, seedFlag, wholeFlag } from './command.js'
 
-const FILES = ['responses.json', 'overview.csv', 'frames.csv']
+const MOST_PARTICIPANTS = 1_000_000
 
 /** A throwaway portal must never reach a real site's services, whatever the shell has set. */
 const SITE_SETTINGS = /^(APP_|PLAY_|DATABASE_|REDIS_|SMTP_|STORE_|TRUST_PROXY)/
@@ -26,51 +24,64 @@ export default {
     seed: { type: 'string' },
     out: { type: 'string' },
     browser: { type: 'boolean' },
+    cache: { type: 'string' },
   },
   async run([path], flags) {
-    const participants = wholeFlag(flags, 'participants', flags.browser ? 1 : 10, 1, 1_000_000)
-    const seed = seedFlag(flags)
+    const participants = wholeFlag(flags, 'participants', 0, 1, MOST_PARTICIPANTS) || undefined
+    const seed = flags.seed === undefined ? undefined : seedFlag(flags)
     const out = String(flags.out ?? 'simulated')
-    const { protocol, code, problems } = await checkStudy(path, limitsFrom(process.env))
-    process.stderr.write(problemLines(problems))
-    if (!protocol || hasErrors(problems)) return 1
+    const { protocol, simulation, problems } = await checkStudy(path, limitsFrom(process.env))
+    const faults = simulation?.faults ?? []
+    const others = problems.filter(
+      (problem) => !faults.some(({ message }) => message === problem.message)
+    )
+    process.stderr.write(problemLines([...faults, ...others]))
+    if (!protocol || hasErrors([...faults, ...problems])) return 1
     await mkdir(out, { recursive: true })
 
     await using cleanUp = new AsyncDisposableStack()
-    const portal = await throwawayPortal(cleanUp)
-    const { researcher, study } = await install(portal, path)
-    const way = flags.browser
-      ? await inBrowser(cleanUp, code)
-      : await overHttp(portal, protocol, code)
-    const failures = await sendCrowd(researcher, study, {
-      participants,
-      seed,
-      ...way,
-      progress: progressBar(participants),
+    await throwawayPortal(cleanUp)
+    const { study, user } = await install(path)
+    const { simulate } = await import('#app/simulations/run')
+    const report = await simulate(study, user, {
+      ...{
+        participants,
+        seed,
+        browser: Boolean(flags.browser),
+        mostParticipants: MOST_PARTICIPANTS,
+      },
+      throwaway: true,
+      progress: progressBar(),
+      modelAccess: {
+        cache: resolve(String(flags.cache ?? '.studyhall-cache')),
+        settings: Object.fromEntries(MODEL_SETTINGS.map((name) => [name, process.env[name]])),
+      },
     })
 
-    await download(researcher, study, out)
-    for (const failure of failures.slice(0, 10)) console.error(`error: ${failure}`)
+    const { writeExports } = await import('#app/simulations/write_exports')
+    const { reportHtml } = await import('#app/simulations/report_page')
+    await writeExports(study, out)
+    await writeFile(join(out, 'report.html'), await reportHtml(study.name, report))
+    process.stderr.write(findings(report))
     console.log(
-      `${participants - failures.length} of ${participants} participants finished. The exports are in ${out}`
+      `${report.finished} of ${report.participants} participants finished. The exports are in ${out}`
     )
-    return failures.length ? 1 : 0
+    console.log(`The report is ${join(out, 'report.html')}`)
+    return report.failures.length ? 1 : 0
   },
 } satisfies Command
 
-async function throwawayPortal(cleanUp: AsyncDisposableStack): Promise<Portal> {
+async function throwawayPortal(cleanUp: AsyncDisposableStack): Promise<void> {
   for (const name of Object.keys(process.env))
     if (SITE_SETTINGS.test(name)) delete process.env[name]
   const folder = (process.env.DATA_DIR = await mkdtemp(join(tmpdir(), 'studyhall-')))
   cleanUp.defer(() => rm(folder, { recursive: true, force: true }))
-  return cleanUp.adopt(await startPortal(0), (portal) => portal.close())
+  cleanUp.adopt(await startPortal(0), (portal) => portal.close())
 }
 
-async function install(
-  portal: Portal,
-  path: string
-): Promise<{ researcher: Researcher; study: string }> {
-  const { createAccount, createApiToken } = await import('#app/accounts/accounts')
+async function install(path: string): Promise<{ study: Study; user: User }> {
+  const { createAccount } = await import('#app/accounts/accounts')
+  const { requestBuild } = await import('#app/builds/request_build')
   const { createLab } = await import('#app/labs/labs')
   const { newSecret } = await import('#app/site/secrets')
   const { createStudy } = await import('#app/studies/save')
@@ -81,49 +92,43 @@ async function install(
     isResearcher: true,
   })
   const lab = await createLab({ name: 'Simulation' }, user)
-  const { uuid } = await createStudy(
-    { fields: { lab: lab.uuid }, upload: { path, name: path } },
-    user
-  )
+  const study = await createStudy({ fields: { lab: lab.uuid }, upload: { path, name: path } }, user)
 
-  const researcher = { api: `${portal.url}/admin/api/v1`, token: await createApiToken(user) }
-  await buildAndWait(researcher, uuid, 'preview')
-  return { researcher, study: uuid }
+  const build = await requestBuild(study, 'preview', user)
+  for (; !build.finishedAt; await build.refresh()) await setTimeout(25)
+  if (build.exception) throw new Error(build.exception)
+  return { study: await study.fresh(), user }
 }
 
-async function download({ api, token }: Researcher, study: string, out: string): Promise<void> {
-  const address = (name: string): string => `${api}/studies/${study}/exports/${name}?mode=simulated`
-  const { data: tables } = await call<{ data: string[] }>('GET', address('tables'), token)
-  await mkdir(join(out, 'tables'), { recursive: true })
-  for (const name of [...FILES, ...tables.map((table) => `tables/${table}`)]) {
-    const reply = await send('GET', address(name), token)
-    await pipeline(reply.body!, createWriteStream(join(out, name)))
-  }
+function findings({ failures, neverReached, neverCalled, models }: Report): string {
+  const some = (names: string[]): string =>
+    names.slice(0, 10).join(', ') + (names.length > 10 ? ` and ${names.length - 10} more` : '')
+  const lines = [
+    ...failures
+      .slice(0, 10)
+      .map(
+        ({ first, count, message }) =>
+          `error: Participant ${first}${count > 1 ? ` and ${count - 1} more` : ''}: ${message}`
+      ),
+    neverReached.length && `warning: Nobody reached ${some(neverReached)}.`,
+    neverCalled.length && `warning: Nothing called ${some(neverCalled)} in simulate.ts.`,
+    models.length && `Some answers are a language model's: ${some(models)}.`,
+  ]
+  return lines
+    .filter(Boolean)
+    .map((line) => `${line}\n`)
+    .join('')
 }
 
-type Way = Pick<Crowd, 'atOnce' | 'takePart'>
-
-async function overHttp({ playUrl }: Portal, protocol: Program, code: string[]): Promise<Way> {
-  const venue = {
-    playUrl,
-    protocol,
-    code,
-    clip: await readFile(packagePath('simulation/sample.webm')),
-  }
-  return { atOnce: 16, takePart: ({ ticket }) => takePart(venue, { ticket }) }
-}
-
-async function inBrowser(cleanUp: AsyncDisposableStack, code: string[]): Promise<Way> {
-  const { launchChromium } = await import('#simulation/chromium')
-  const { takePartInBrowser } = await import('#simulation/browser_participant')
-  const browser = cleanUp.use(await launchChromium())
-  return { atOnce: 2, takePart: ({ url }) => takePartInBrowser(browser, url, code) }
-}
-
-function progressBar(total: number): (done: number) => void {
-  return (done) => {
-    if (!process.stderr.isTTY) return
-    const bar = '█'.repeat(Math.round((30 * done) / total)).padEnd(30, '·')
-    process.stderr.write(`\r${bar} ${done}/${total}${done === total ? '\n' : ''}`)
+/** Redrawn in a terminal. A log gets a line for each tenth of a long run. */
+function progressBar(): (done: number, total: number) => Promise<void> {
+  const began = Date.now()
+  let tenths = 0
+  return async (done, total) => {
+    const bar = `${'█'.repeat(Math.round((30 * done) / total)).padEnd(30, '·')} ${done}/${total}`
+    const reached = Math.floor((10 * done) / total)
+    if (process.stderr.isTTY) process.stderr.write(`\r${bar}${done === total ? '\n' : ''}`)
+    else if (reached > tenths && Date.now() - began > 2000) process.stderr.write(`${bar}\n`)
+    tenths = reached
   }
 }

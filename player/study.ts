@@ -7,6 +7,7 @@ import type { Frame } from './engine/frame.js'
 
 export * from '#protocol/authoring'
 export * from './own_parts.js'
+export { defineSimulation, invokeLLM } from '#protocol/simulation/script'
 export type { Frame }
 
 export const defineFrame: <P extends Shape, D extends Shape>(

@@ -6,6 +6,7 @@ import type { Random } from './random.js'
 /** The half of `studyhall/study` that runs both in a browser and on the server. */
 
 export { z }
+export * from './sampling/helpers.js'
 export { defineFrame } from './frames/frame.js'
 export {
   block,

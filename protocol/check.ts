@@ -1,6 +1,7 @@
 import { type Finding, checkFrame } from './check_frame.js'
 import { imaginedContext } from './context.js'
 import { FRAMES } from './frames/index.js'
+import { prolificEnding } from './frames/tasks/pages.js'
 import { type Program, isGenerator, protocolFor } from './generator.js'
 import { isObject } from './json.js'
 import { JsonSource } from './json_source.js'
@@ -10,10 +11,19 @@ import { ProblemList } from './problem_list.js'
 import { type Problem, StudyError } from './problems.js'
 import { Random } from './random.js'
 import { OPTIONS } from './resolver/options.js'
-import { type PlannedFrame, Resolver, asProtocol } from './resolver/resolve.js'
+import { LISTED_TRIAL, type PlannedFrame, Resolver, asProtocol } from './resolver/resolve.js'
+import type { TrialList } from './resolver/trial_list.js'
 import { EXIT_SURVEY, FRAME_SELECT, type FrameType } from './run.js'
 import type { ScriptHost } from './scripts.js'
 import { didYouMean } from './suggest.js'
+import {
+  CONTROL_KINDS,
+  checkControl,
+  checkFunctions,
+  checkJumps,
+} from './timeline/check_timeline.js'
+import { IF_BLOCK, WHILE_BLOCK, isControl } from './timeline/control.js'
+import { checkTrial } from './trials/check_trial.js'
 
 const MOST_DRAWS = 64
 const GENERATOR_DRAWS = 8
@@ -36,6 +46,8 @@ export interface CheckOptions {
   ageDays: number
   scripts: ScriptHost
   own?: OwnApi
+  /** Checked already, in the files that it was read from. */
+  trials?: TrialList
 }
 
 /** Finds a protocol's problems by resolving it for each of its parameter sets, or for several seeds. */
@@ -44,7 +56,8 @@ export function checkProtocol(text: string, options: CheckOptions): CheckedProto
   const { problems } = checker
   const generator = isGenerator(text)
   try {
-    const protocol = generator ? { generator: text } : checker.readJson(text)
+    const protocol: Program = generator ? { generator: text } : checker.readJson(text)
+    if (options.trials) protocol.trials = options.trials
     checker.checkPlans(protocol)
     return {
       protocol,
@@ -68,6 +81,7 @@ class Checker {
   readonly hosts = new Set<string>()
   #types = new Map<string, FrameType>([...FRAMES].map(([kind, { type }]) => [kind, type]))
   #seen = new Set<string>()
+  #runsTrials = false
 
   constructor(private options: CheckOptions) {
     this.problems = new ProblemList(options.file)
@@ -103,12 +117,20 @@ class Checker {
       this.#checkOutline(frames)
       this.#checkFrames(frames, resolver)
     }
+    if (program.trials && !this.#runsTrials) {
+      const frame = '{"kind": "choice", "sampler": "trial-list"}'
+      this.problems.add(
+        'warning',
+        `Nothing runs trial.jsonl. Add the frame ${frame} to the sequence.`,
+        ['sequence']
+      )
+    }
   }
 
   #checkFrames(frames: PlannedFrame[], { origins, containers }: Resolver): void {
     const { problems } = this
     for (const { definition, origin } of containers) {
-      const name = String(definition.kind === 'group' ? 'group' : definition.sampler)
+      const name = String(definition.kind === 'choice' ? definition.sampler : definition.kind)
       const known = OPTIONS.get(name)
       for (const key of Object.keys(definition).filter(
         (option) => known && !known.includes(option)
@@ -120,11 +142,15 @@ class Checker {
         )
       }
     }
+    for (const [index, { severity, message, path }] of checkJumps(frames))
+      problems.add(severity, message, problems.writtenAt(origins[index], path))
     frames.forEach((frame, index) => {
+      if (frame.kind === LISTED_TRIAL && frame.flow) return void (this.#runsTrials = true)
       const key = JSON.stringify([origins[index], { ...frame, id: '' }])
       if (this.#seen.has(key) || problems.full) return
       this.#seen.add(key)
-      for (const { severity, message, path } of this.#findings(frame)) {
+      const findings = [...this.#findings(frame), ...checkFunctions(frame, this.options.scripts)]
+      for (const { severity, message, path } of findings) {
         problems.add(
           severity === 'error' ? severity : 'warning',
           String(message),
@@ -137,20 +163,24 @@ class Checker {
   #findings(frame: PlannedFrame): Finding[] {
     const { assets, own } = this.options
     const definition = FRAMES.get(frame.kind)
-    if (definition) return checkFrame(definition, frame, assets)
+    const ofTrial = frame.kind === LISTED_TRIAL ? checkTrial(frame) : []
+    if (definition) return [...ofTrial, ...checkFrame(definition, frame, assets)]
+    if (CONTROL_KINDS.includes(frame.kind)) return checkControl(frame)
     if (frame.kind === FRAME_SELECT) return []
     if (this.#types.has(frame.kind)) return own!.check(frame, [...assets])
-    const message = `This player has no frame of the kind "${frame.kind}".${didYouMean(frame.kind, this.#types.keys())}`
+    const message = `This player has no frame of the kind "${frame.kind}".${didYouMean(frame.kind, [...this.#types.keys(), ...CONTROL_KINDS, IF_BLOCK, WHILE_BLOCK])}`
     return [{ severity: 'error', message, path: ['kind'] }]
   }
 
   #checkOutline(frames: PlannedFrame[]): void {
     const add = (severity: Problem['severity'], message: string): void =>
       this.problems.add(severity, message, ['sequence'])
-    if (!frames.length) return add('error', 'The sequence has no frames to show.')
+    const last = frames.findLast((frame) => !isControl(frame))
+    if (!last) return add('error', 'The sequence has no frames to show.')
     if (!frames.some(({ kind }) => this.#types.get(kind) === 'CONSENT'))
       add('warning', 'No frame asks for consent.')
-    if (frames.at(-1)!.kind !== EXIT_SURVEY) add('warning', 'The last frame is not an exit survey.')
+    if (last.kind !== EXIT_SURVEY && last.kind !== prolificEnding.kind)
+      add('warning', 'The last frame is not an exit survey.')
   }
 
   #findHosts(item: unknown): void {

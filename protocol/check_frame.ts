@@ -16,7 +16,10 @@ export interface Finding {
 }
 
 /** Read by the resolver or the engine, whatever the kind. */
-const STRUCTURAL = ['id', 'kind', 'parameters', 'generateProperties', 'selectNextFrame', 'language']
+const STRUCTURAL = [
+  ...['id', 'kind', 'parameters', 'generateProperties', 'selectNextFrame', 'language'],
+  ...['props', 'metadata', 'csv', 'flatteners', 'storeupdate', 'simulate'],
+]
 
 /** Lookit waits for uploads between frames. Here they go on in the background. */
 const NOT_NEEDED =
@@ -55,9 +58,10 @@ export function checkFrame(
   for (const message of definition.warnings?.(parameters) ?? []) warn(message, [])
 
   // Generated properties can replace any name, so only a frame without them can be judged.
-  const stimuli = frame.generateProperties
-    ? []
-    : (definition.stimuli?.(parameters, new Assets(parameters)) ?? [])
+  const stimuli =
+    frame.generateProperties || frame.props
+      ? []
+      : (definition.stimuli?.(parameters, new Assets(parameters)) ?? [])
   for (const stimulus of stimuli) {
     const names = typeof stimulus === 'string' ? [stimulus] : stimulus.map(({ src }) => src)
     const found = (name: string): boolean => isAddress(name) || files.has(name.replace(/^\.\//, ''))
@@ -75,6 +79,7 @@ function unknownKeys(
 ): { path: Path; known: string[] }[] {
   const { def } = (schema as z.core.$ZodTypes)._zod
   if ('innerType' in def) return unknownKeys(def.innerType, value, path)
+  if (def.type === 'pipe') return unknownKeys(def.out, value, path)
   if (def.type === 'lazy') return unknownKeys(def.getter(), value, path)
   if (def.type === 'array' && Array.isArray(value)) {
     return value.flatMap((item, index) => unknownKeys(def.element, item, [...path, index]))

@@ -8,6 +8,7 @@ import { type ScriptError, type ScriptHost, asRecords } from './scripts.js'
 
 /** A study as a build publishes it, in `protocol.json`. */
 export type Program = (Protocol | { generator: string } | { experiment: Experiment }) & {
+  trials?: Protocol['trials']
   /** The study has frames or randomizers of its own, in `own/`. */
   own?: boolean
   /** The site's consent and assent forms, by file name. */
@@ -56,6 +57,6 @@ export function protocolFor(
     })
   }
   if (isObject(made) && isObject(made.frames) && Array.isArray(made.sequence))
-    return { frames: made.frames, sequence: made.sequence }
+    return { frames: made.frames, sequence: made.sequence, trials: program.trials }
   throw new StudyError('The generator has to return an object with "frames" and "sequence".')
 }

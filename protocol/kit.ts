@@ -2,8 +2,8 @@
 import * as authoring from './authoring.js'
 import { checkFrame } from './check_frame.js'
 import { answerWith } from './frames/answer.js'
-import { type FrameDefinition, readParameters } from './frames/frame.js'
-import type { OwnApi } from './own.js'
+import { type Actor, type FrameDefinition, readParameters } from './frames/frame.js'
+import type { OwnApi, Question } from './own.js'
 import { Random } from './random.js'
 
 const frames = new Map<string, FrameDefinition>()
@@ -26,7 +26,21 @@ const own: OwnApi = {
     samplers: [...randomizers.keys()].map(String),
   }),
   check: (frame, assets) => checkFrame(frames.get(frame.kind)!, frame, new Set(assets)),
-  answer: (frame, context) => answerWith(frames.get(frame.kind)!, frame, context),
+  answer(frame, context, made) {
+    const rest = made && [...made]
+    let needs: Question['needs'] | undefined
+    const decide: Actor['decide'] = (...question) => {
+      if (!rest || rest.length) return rest?.shift() ?? undefined
+      needs = question
+      throw new Error('A decision is needed')
+    }
+    try {
+      return answerWith(frames.get(frame.kind)!, frame, context, { decide })
+    } catch (error) {
+      if (needs) return { needs }
+      throw error
+    }
+  },
   choose(definition, context, seed) {
     const randomizer = randomizers.get(definition.sampler)!
     return randomizer.choose(readParameters(randomizer, definition).parameters, {

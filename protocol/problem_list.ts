@@ -17,14 +17,22 @@ export class ProblemList {
   }
 
   add(severity: Problem['severity'], message: string, at?: Path, line?: number): void {
-    if (severity === 'warning' && this.#problems.size >= MOST_PROBLEMS) return
-    if (severity === 'error') this.#errors++
     const path = at ? formatPath(at) : null
     line ??= at && this.source?.locate(at).line
     // A generator repeats one mistake in every frame that it makes.
     const key = this.source ? `${path}/${message}` : message
-    if (!this.#problems.has(key))
-      this.#problems.set(key, { severity, message, file: this.file, line: line ?? null, path })
+    this.#put(key, { severity, message, file: this.file, line: line ?? null, path })
+  }
+
+  /** For a fault that can recur word for word, and has to be shown on each of its lines. */
+  addAt(severity: Problem['severity'], message: string, line: number): void {
+    this.#put(`${line}/${message}`, { severity, message, file: this.file, line, path: null })
+  }
+
+  #put(key: string, problem: Problem): void {
+    if (problem.severity === 'warning' && this.#problems.size >= MOST_PROBLEMS) return
+    if (problem.severity === 'error') this.#errors++
+    if (!this.#problems.has(key)) this.#problems.set(key, problem)
   }
 
   /** A parameter is written in its frame, or in the common properties of a container around it. */

@@ -3,17 +3,26 @@ import { FrameScripts } from './frame_scripts.js'
 import { type Program, protocolFor } from './generator.js'
 import { type JsonObject, isObject } from './json.js'
 import { inPieces } from './large_events.js'
-import type { Limits } from './limits.js'
+import { type Limits, describeLimit } from './limits.js'
 import { type OwnApi, ownCode } from './own.js'
 import { type Dealer, planWith } from './planning.js'
 import { StudyError } from './problems.js'
 import { Random } from './random.js'
 import { type Plan, type PlannedFrame, Resolver } from './resolver/resolve.js'
 import type { ScriptHost } from './scripts.js'
-import { type NewEvent, type SessionEvent, SessionLog } from './session_log.js'
+import {
+  type Arrival,
+  type GeneratedFile,
+  type NewEvent,
+  type SessionEvent,
+  SessionLog,
+} from './session_log.js'
+import { SESSION_DATA, UPDATE_STORE, follow, isControl } from './timeline/control.js'
+import { Timeline, isFunction } from './timeline/timeline.js'
 
 export const FRAME_SELECT = 'exp-frame-select'
 export const EXIT_SURVEY = 'exp-lookit-exit-survey'
+const MOST_STEPS_IN_A_ROW = 10_000
 const MOST_SELECTIONS_IN_A_ROW = 1000
 
 export type FrameType = 'DEFAULT' | 'CONSENT' | 'EXIT'
@@ -34,18 +43,21 @@ export interface Setting {
   /** With the study's own code loaded, if it has any. */
   scripts: ScriptHost
   limits: Limits
+  arrival?: Arrival
 }
 
 /** One participant's way through a protocol. The player and the simulator both drive it, and send on its events. */
 export class Run {
   readonly log = new SessionLog()
   readonly own?: OwnApi
+  readonly timeline: Timeline
   #functions: FrameScripts
   #unsent: SessionEvent[] = []
   #seq = 0
 
   constructor(private setting: Setting) {
     this.#functions = new FrameScripts(setting.context, setting.scripts, this.log)
+    this.timeline = new Timeline(setting.context.seed, setting.scripts, this.log)
     if (setting.program.own) this.own = ownCode(setting.scripts)
   }
 
@@ -56,7 +68,7 @@ export class Run {
 
   /** Makes the plan or, given a session's events so far, resumes where they end. */
   async start(dealer: Dealer, events: SessionEvent[] = []): Promise<void> {
-    const { program, context, scripts, limits } = this.setting
+    const { program, context, scripts, limits, arrival } = this.setting
     this.#seq = events.at(-1)?.seq ?? 0
     if (events.some(({ type }) => type === 'plan')) return this.#replay(events)
 
@@ -70,13 +82,16 @@ export class Run {
     this.#plan(0, plan)
     for (const [key, value] of Object.entries(plan.conditions))
       this.emit({ type: 'conditions', conditions: { [key]: value } })
+    // Only tasks have a use for the address and the browser's name, so no other study keeps them.
+    if (arrival && JSON.stringify(plan.frames).includes('"kind":"exp-task-'))
+      this.emit({ type: 'arrival', ...arrival })
   }
 
   /** The frame to show now, or null at the end. */
   enter(): Visit | null {
     const { context, limits } = this.setting
     for (let selections = 0; selections < MOST_SELECTIONS_IN_A_ROW; selections++) {
-      const planned = this.log.frames[this.log.position]
+      const planned = this.#steer()
       if (!planned) return null
       const visit = this.#visit(planned)
       if (planned.kind !== FRAME_SELECT) return visit
@@ -97,10 +112,17 @@ export class Run {
     if (type === 'EXIT') this.#complete()
   }
 
+  /** Saves a frame that the participant never leaves, and completes the session with it. */
+  end(visit: Visit, data: JsonObject): void {
+    this.#save(visit, 'DEFAULT', data, undefined)
+    this.#complete()
+  }
+
   /** Saves the frame and goes on to the one that its `selectNextFrame` names, or the next. */
   advance(visit: Visit, type: FrameType, data: JsonObject): void {
     let next: number | undefined
     try {
+      data = { ...data, ...this.timeline.storeUpdates(visit.frame, data) }
       next = this.#functions.selectNextFrame(visit.frame, saved(visit, type, data))
     } finally {
       // The answers are kept even when the script fails.
@@ -140,6 +162,49 @@ export class Run {
     this.emit({ type: 'global', event })
   }
 
+  noteTraits(when: 'initial' | 'final', values: JsonObject): void {
+    this.emit({ type: 'traits', when, values })
+  }
+
+  /** Takes the control steps up to the next frame. */
+  #steer(): PlannedFrame | undefined {
+    const { log, timeline } = this
+    const { limits } = this.setting
+    for (let steps = 0; isControl(log.frames[log.position]); steps++) {
+      const step = log.frames[log.position]
+      if (steps === MOST_STEPS_IN_A_ROW)
+        throw new StudyError(`The protocol loops at "${step.id}" without ever showing a frame.`)
+      const store = step.kind === UPDATE_STORE ? timeline.object(step, 'fun') : undefined
+      const sessionData = step.kind === SESSION_DATA ? this.#sessionData(step) : undefined
+      const next = follow(log.frames, log.position, (key) => timeline.value(step, key))
+      // The server would refuse a larger event for ever, and all that follows would wait behind it.
+      if (
+        new TextEncoder().encode(JSON.stringify([store, sessionData])).length >
+        limits.eventBytes - 100
+      )
+        throw new StudyError(
+          `"${step.id}" stores more than the limit of ${describeLimit(limits, 'eventBytes')}.`
+        )
+      this.emit({ type: 'step', next, store, sessionData })
+      if (this.#pastTheOnlyEnd()) this.#complete()
+    }
+    return log.frames[log.position]
+  }
+
+  #sessionData(step: PlannedFrame): JsonObject | undefined {
+    const session = this.setting.context.pastSessions[0]?.id ?? ''
+    const files = [this.timeline.value(step, 'generateFiles', session) ?? []].flat()
+    for (const file of files as GeneratedFile[]) {
+      if (typeof file?.filename !== 'string' || typeof file.content !== 'string')
+        throw new StudyError(`generateFiles of "${step.id}" has to return [{filename, content}].`)
+      const { filename, content, encoding } = file
+      const size = Math.floor(this.setting.limits.eventBytes / 8)
+      for (let at = 0; !at || at < content.length; at += size)
+        this.emit({ type: 'file', filename, encoding, at, content: content.slice(at, at + size) })
+    }
+    return this.timeline.object(step, 'sessionData')
+  }
+
   /** Scripts pass values to each other in global variables, so they run again to bring those back. */
   #replay(events: SessionEvent[]): void {
     const { program, context, scripts } = this.setting
@@ -174,8 +239,11 @@ export class Run {
       if (id === openFrame) break
       id = `${planned.id}-repeat-${repeat}`
     }
-    const generatedProperties = this.#functions.generateProperties(planned, id)
-    const frame = { ...planned, ...generatedProperties, id, kind: planned.kind }
+    const props = this.timeline.object({ ...planned, id }, 'props')
+    const generated = this.#functions.generateProperties(planned, id)
+    const generatedProperties = props ? { ...props, ...generated } : generated
+    const frame: PlannedFrame = { ...planned, ...generatedProperties, id, kind: planned.kind }
+    if (isFunction(frame.metadata)) frame.metadata = this.timeline.object(frame, 'metadata')
     return { id, frame, generatedProperties, earlier: isObject(earlier) ? earlier : null }
   }
 
@@ -189,7 +257,9 @@ export class Run {
   }
 
   #save(visit: Visit, type: FrameType, data: JsonObject, next: number | undefined): void {
-    this.emit({ type: 'frame', frame: visit.id, data: saved(visit, type, data), next })
+    const { id, frame } = visit
+    const whole = saved(visit, type, { ...data, ...this.timeline.tables(frame, data) })
+    this.emit({ type: 'frame', frame: id, kind: frame.kind, data: whole, next })
   }
 
   #consent(): void {

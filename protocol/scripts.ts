@@ -69,7 +69,8 @@ export const SCRIPT_CALLER = String.raw`(function (source, json) {
   try {
     var script = (0, eval)('(' + source.trim().replace(/;$/, '') + '\n)\n//# sourceURL=script.js')
     return JSON.stringify({ value: script.apply(null, JSON.parse(json, revive)) }, function (key, value) {
-      return typeof value == 'function' && /^(generateProperties|selectNextFrame)$/.test(key) ? String(value) : value
+      // A method, as in { draw(ctx) {} }, is no expression by itself.
+      return typeof value == 'function' ? String(value).replace(/^(?!function\b)[\w$]+(?=\s*\()/, 'function') : value
     })
   } catch (error) {
     var place = /(?:script\.js|<input>):(\d+)/.exec(error && error.stack)

@@ -2,17 +2,36 @@ import { type JsonObject, dictionary, isObject } from './json.js'
 import { joinPieces } from './large_events.js'
 import type { Draw, PlannedFrame } from './resolver/resolve.js'
 
+/** The browser, and the parameters in the address that the participant came by. */
+export interface Arrival {
+  userAgent: string
+  params: Record<string, string>
+}
+
+export interface GeneratedFile {
+  filename: string
+  content: string
+  encoding?: string
+}
+
 /** The events that the portal reads. A player may send other types, which are only stored. */
 export type NewEvent =
   | { type: 'plan'; at: number; frames: PlannedFrame[] }
   | { type: 'conditions'; conditions: JsonObject }
   | { type: 'draws'; draws: Draw[] }
   /** `next` is the position to go on from. Without it, the frame is still showing. */
-  | { type: 'frame'; frame: string; data: unknown; next?: number; pieces?: number }
+  | { type: 'frame'; frame: string; kind?: string; data: unknown; next?: number; pieces?: number }
   /** New data for a frame that was saved earlier. The sequence stays as it is. */
   | { type: 'amend'; frame: string; data: unknown; pieces?: number }
   /** Part of the data of the next event that has `pieces`. */
   | { type: 'piece'; text: string }
+  /** A control step of the timeline, with what it adds to the store and to the session's row. */
+  | { type: 'step'; next: number; store?: JsonObject; sessionData?: JsonObject }
+  | ({ type: 'arrival' } & Arrival)
+  /** A long file comes in parts. `at` is where this one begins. */
+  | ({ type: 'file'; at?: number } & GeneratedFile)
+  /** A simulated participant's state, before the first frame or after the last. */
+  | { type: 'traits'; when: 'initial' | 'final'; values: JsonObject }
   /** Something that happened outside any frame, such as leaving early. */
   | { type: 'global'; event: JsonObject; next?: number }
   | { type: 'consent' }
@@ -31,6 +50,15 @@ export class SessionLog {
   draws: Draw[] = []
   sequence: string[] = []
   expData: JsonObject = dictionary()
+  /** The kind of each frame, where the player named it. */
+  kinds = dictionary<string>()
+  store: JsonObject = {}
+  sessionData: JsonObject = {}
+  arrival?: Arrival
+  files: GeneratedFile[] = []
+  traits = dictionary<JsonObject>()
+  /** How many moves were made. A function that runs again draws other numbers by it. */
+  steps = 0
   globalEvents: JsonObject[] = []
   consented = false
   completed = false
@@ -57,6 +85,8 @@ export class SessionLog {
       case 'frame':
         if (this.sequence.at(-1) !== event.frame) this.sequence.push(event.frame)
         this.expData[event.frame] = this.#dataOf(event)
+        if (typeof event.kind === 'string') this.kinds[event.frame] = event.kind
+        this.store = merged(this.store, (this.expData[event.frame] as JsonObject)?.storeUpdates)
         this.openFrame = event.frame
         this.#move(event.next)
         break
@@ -65,6 +95,22 @@ export class SessionLog {
         break
       case 'piece':
         this.#pieces.push(event.text)
+        break
+      case 'step':
+        this.store = merged(this.store, event.store)
+        this.sessionData = merged(this.sessionData, event.sessionData)
+        this.#move(event.next)
+        break
+      case 'arrival':
+        this.arrival = { userAgent: event.userAgent, params: merged({}, event.params) }
+        break
+      case 'file':
+        if (typeof event.filename !== 'string' || typeof event.content !== 'string') break
+        if (event.at && this.files.length) this.files.at(-1)!.content += event.content
+        else this.files.push({ ...event })
+        break
+      case 'traits':
+        this.traits[event.when === 'final' ? 'final' : 'initial'] = merged({}, event.values)
         break
       case 'global':
         this.globalEvents.push(event.event)
@@ -90,8 +136,14 @@ export class SessionLog {
   #move(next: number | undefined): void {
     if (next === undefined) return
     this.position = next
+    this.steps++
     this.openFrame = null
   }
+}
+
+/** The server does not check these events, so a player can have sent anything. */
+function merged<T extends JsonObject>(before: T, more: unknown): T {
+  return isObject(more) ? { ...before, ...more } : before
 }
 
 /** The answers in a frame's data or a jsPsych row, if it is an exit survey's. */

@@ -1,6 +1,7 @@
 import { type QuickJSContext, type QuickJSHandle, Scope, getQuickJS } from 'quickjs-emscripten'
 import { type Limits, describeLimit } from '#protocol/limits'
 import { Random } from '#protocol/random'
+import { diffuseWithSeed } from '#protocol/sampling/helpers'
 import { SCRIPT_CALLER, type ScriptError, type ScriptHost, readOutcome } from '#protocol/scripts'
 
 const BROWSER_GLOBALS = `
@@ -35,6 +36,13 @@ export class QuickJsScripts implements ScriptHost, Disposable {
     Scope.withScope((scope) => {
       const draw = vm.newFunction('random', () => vm.newNumber(this.#random!.float()))
       vm.setProp(scope.manage(vm.getProp(vm.global, 'Math')), 'random', scope.manage(draw))
+      const diffusion = vm.newFunction('nativeDiffusion', (json) => {
+        // The interpreter looks at the clock only now and then, and this can be slow.
+        if (Date.now() > this.#deadline) throw new Error('interrupted')
+        const [model, seed] = JSON.parse(vm.getString(json))
+        return vm.newString(JSON.stringify(diffuseWithSeed(model, seed)))
+      })
+      vm.setProp(vm.global, 'nativeDiffusion', scope.manage(diffusion))
     })
   }
 
@@ -47,13 +55,23 @@ export class QuickJsScripts implements ScriptHost, Disposable {
       const inputs = [source, JSON.stringify(args)].map((text) => scope.manage(vm.newString(text)))
       const result = vm.callFunction(this.#caller, vm.undefined, inputs)
       if (result.error) throw new Error(this.#explain(vm.dump(scope.manage(result.error))))
-      return this.#read(vm.getString(scope.manage(result.value)))
+      const outcome = vm.getString(scope.manage(result.value))
+      this.#runPromises()
+      return this.#read(outcome)
     })
   }
 
   [Symbol.dispose](): void {
     this.#caller.dispose()
     this.vm.dispose()
+  }
+
+  #runPromises(): void {
+    const { runtime } = this.vm
+    while (runtime.hasPendingJob()) {
+      runtime.executePendingJobs(100).dispose()
+      if (Date.now() > this.#deadline) throw new Error(this.#explain(null))
+    }
   }
 
   #read(outcome: string): unknown {

@@ -17,7 +17,7 @@ const oneCore = {
   setup(build) {
     const core = JSON.stringify(join(ROOT, 'player/core.ts'))
     build.onLoad(
-      { filter: /player[\\/](views[\\/].*|media[\\/]pdf|own_parts|jspsych[\\/]run)\.tsx?$/ },
+      { filter: /player[\\/](views[\\/].*|media[\\/]pdf|own_parts|engine[\\/]hybrid|jspsych[\\/]run)\.tsx?$/ },
       async ({ path }) => ({
         contents: `${await readFile(path, 'utf8')}\nimport ${core}`,
         loader: path.endsWith('x') ? 'tsx' : 'ts',
@@ -41,7 +41,7 @@ const stylesAsText = {
   },
 }
 
-/** Writes the bundled player to `<out>/player`, and beside it the kit for studies' own frames. */
+/** Writes the bundled player to `<out>/player`, and beside it the kits for studies' own frames and simulations. */
 export async function buildPlayer(out) {
   const outdir = join(out, 'player')
   await esbuild.build({
@@ -55,9 +55,9 @@ export async function buildPlayer(out) {
   })
   await esbuild.build({
     ...BROWSER,
-    entryPoints: ['protocol/kit.ts'],
+    entryPoints: { kit: 'protocol/kit.ts', simulation_kit: 'protocol/simulation/kit.ts' },
     format: 'iife',
-    outfile: join(out, 'kit.js'),
+    outdir: out,
   })
   await cp(join(ROOT, 'player/index.html'), join(outdir, 'index.html'))
 }

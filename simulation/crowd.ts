@@ -1,71 +1,112 @@
-import { setTimeout } from 'node:timers/promises'
+import type { Program } from '#protocol/generator'
+import type { JsonObject } from '#protocol/json'
+import type { Limits } from '#protocol/limits'
 import { Random } from '#protocol/random'
-import { PortalError, call } from '#simulation/http'
-
-export interface Researcher {
-  /** The address of the researchers' API. */
-  api: string
-  token: string
-}
+import { type AskModel, Decider } from '#protocol/simulation/decider'
+import { QuickJsScripts } from '#sandbox/quickjs_scripts'
+import { LanguageModel, type ModelAccess } from '#simulation/language_model'
+import { Line } from '#simulation/line'
+import type { Role } from '#simulation/mind'
+import type { Outcome } from '#simulation/participant'
+import { type Report, Tally } from '#simulation/tally'
 
 export interface Crowd {
-  participants: number
-  seed: number
+  protocol: Program
+  /** The kit and the study's own frames, if it has any. */
+  code: string[]
+  limits: Limits
+  /** The kit and the study's simulate.ts, if it has one. */
+  script?: string[]
+  /** Without these two, the script decides. */
+  participants?: number
+  seed?: number
+  /** How many to take where neither the caller nor the script says. */
+  usualCount: number
+  mostParticipants: number
   atOnce: number
-  /** Goes through one session, and gives its id. */
-  takePart(entry: { ticket: string; url: string }): Promise<string>
-  progress?(done: number): void
+  /** Only the command line gives this. */
+  modelAccess?: ModelAccess
 }
 
-export async function buildAndWait(
-  { api, token }: Researcher,
-  study: string,
-  kind: 'preview' | 'deploy'
-): Promise<void> {
-  const { id } = await call<{ id: string }>('POST', `${api}/studies/${study}/builds`, token, {
-    kind,
-  })
-  for (;;) {
-    const { status, exception } = await call<{ status: string; exception: string }>(
-      'GET',
-      `${api}/builds/${id}`,
-      token
-    )
-    if (status === 'succeeded') return
-    if (status === 'failed') throw new PortalError(exception)
-    await setTimeout(25)
-  }
+/** What the portal does for a crowd. */
+export interface Organiser {
+  ticket(seed: number): Promise<{ ticket: string; url: string }>
+  acceptConsent(session: string): Promise<void>
+  progress(done: number, total: number): Promise<void>
 }
 
-/** Sends simulated participants through a study's preview, accepts their consent, and lists what went wrong. */
-export async function sendCrowd(
-  { api, token }: Researcher,
-  study: string,
-  crowd: Crowd
-): Promise<string[]> {
-  const failures: string[] = []
-  let [started, done] = [0, 0]
+export type Way = (entry: { ticket: string; url: string }, role: Role) => Promise<Outcome>
+
+/** Sends simulated participants through a study's preview, accepts their consent, and reports. */
+export async function sendCrowd(crowd: Crowd, organiser: Organiser, way: Way): Promise<Report> {
+  const model = crowd.modelAccess && new LanguageModel(crowd.modelAccess)
+  const askAs = (who: string): AskModel | undefined =>
+    model && ((request, occasion) => model.ask(request, `${who}/${occasion}`))
+  const { seed, drawn, models, functions } = await cast(crowd, askAs)
+  const total = Math.min(
+    crowd.participants ?? drawn?.length ?? crowd.usualCount,
+    crowd.mostParticipants
+  )
+  const tally = new Tally(crowd.protocol, seed, functions)
+  const [admissions, deals] = [new Line(), new Line()]
+  // Outcomes are counted in order too, so that the report is the same however they were scheduled.
+  const waiting = new Map<number, Outcome | Error>()
+  let [started, counted] = [0, 0]
 
   async function oneAfterAnother(): Promise<void> {
-    while (started < crowd.participants) {
+    while (started < total) {
       const number = ++started
-      const seed = new Random(crowd.seed, `participant ${number}`).int(0, 2 ** 31 - 1)
-      const entry = await call<{ ticket: string; url: string }>(
-        'POST',
-        `${api}/studies/${study}/tickets`,
-        token,
-        { mode: 'simulated', seed }
-      )
-      try {
-        const session = await crowd.takePart(entry)
-        await call('PUT', `${api}/sessions/${session}/consent`, token, { ruling: 'accepted' })
-      } catch (error) {
-        failures.push(`Participant ${number} (seed ${seed}): ${(error as Error).message}`)
+      const role: Role = {
+        ...{
+          script: crowd.script,
+          models,
+          traits: drawn?.[(number - 1) % drawn.length] ?? { index: number - 1 },
+        },
+        ...{ ask: askAs(`${seed}/${number}`), admission: admissions.join(), dealing: deals.join() },
       }
-      crowd.progress?.(++done)
+      try {
+        const entry = await organiser.ticket(
+          new Random(seed, `participant ${number}`).int(0, 2 ** 31 - 1)
+        )
+        const outcome = await way(entry, role)
+        await organiser.acceptConsent(outcome.session)
+        waiting.set(number, outcome)
+      } catch (error) {
+        waiting.set(number, error as Error)
+      } finally {
+        role.admission.pass()
+        role.dealing.pass()
+      }
+      for (; waiting.has(counted + 1); waiting.delete(counted)) tally.add(waiting.get(++counted)!)
+      await organiser.progress(counted + waiting.size, total)
     }
   }
 
   await Promise.all(Array.from({ length: crowd.atOnce }, oneAfterAnother))
-  return failures
+  return tally.report()
+}
+
+interface Cast {
+  seed: number
+  drawn: JsonObject[] | null
+  models: string[]
+  /** The script's decision functions, as `key.name`. */
+  functions: string[]
+}
+
+async function cast(crowd: Crowd, askAs: (who: string) => AskModel | undefined): Promise<Cast> {
+  const { script, limits, code } = crowd
+  if (!script) return { seed: crowd.seed ?? 1, drawn: null, models: [], functions: [] }
+  using first = await QuickJsScripts.create(limits, code)
+  const { outline } = new Decider(first, script, 0)
+  const seed = crowd.seed ?? (Number(outline.seed ?? 1) || 0)
+
+  using scripts = await QuickJsScripts.create(limits, code)
+  const decider = new Decider(scripts, script, seed, askAs(`${seed}/all`))
+  return {
+    seed,
+    drawn: await decider.participants(crowd.participants ?? crowd.usualCount),
+    models: [...decider.models],
+    functions: outline.simulators.flatMap(([key, names]) => names.map((name) => `${key}.${name}`)),
+  }
 }

@@ -20,7 +20,8 @@ export async function send(
   }
   throw new PortalError(
     errors.map(({ message }) => message).join(' ') ||
-      `${method} ${url} was answered with ${reply.status}.`
+      `${method} ${url} was answered with ${reply.status}.`,
+    reply.status
   )
 }
 
@@ -29,4 +30,11 @@ export async function call<T>(...request: Parameters<typeof send>): Promise<T> {
   return (await reply.json()) as T
 }
 
-export class PortalError extends Error {}
+export class PortalError extends Error {
+  constructor(
+    message: string,
+    readonly status: number
+  ) {
+    super(message)
+  }
+}

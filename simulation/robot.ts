@@ -2,11 +2,14 @@ import { setTimeout } from 'node:timers/promises'
 import type { Locator, Page } from 'playwright-core'
 import { imaginedContext, type SessionContext } from '#protocol/context'
 import { DEFAULT_AGE_DAYS } from '#protocol/ages'
+import type { Actor } from '#protocol/frames/frame'
 import { type JsonObject, isObject } from '#protocol/json'
 import type { OwnApi } from '#protocol/own'
 import { StudyError } from '#protocol/problems'
 import type { PlannedFrame } from '#protocol/resolver/resolve'
 import { answerFrame } from '#simulation/answers'
+import { type Hand, handFor } from '#simulation/hands'
+import type { Mind } from '#simulation/mind'
 
 const LOOK_MS = 40
 const ACT_MS = 1500
@@ -15,6 +18,7 @@ const IMAGE_CHOICES = ['selectedImage', 'currentlyHighlighted']
 export interface RobotOptions {
   context?: SessionContext
   own?: OwnApi
+  mind?: Mind
   /** Stops when a frame whose id this accepts is showing. */
   until?: (frame: string) => boolean
   /** How long one frame may take. */
@@ -28,20 +32,28 @@ export interface RobotOptions {
 export async function drive(page: Page, options: RobotOptions = {}): Promise<void> {
   const { context = imaginedContext(1, DEFAULT_AGE_DAYS), until, patienceMs = 600_000 } = options
   const inPlayer = (): boolean => /\/(preview_)?experiments\//.test(page.url())
-  let current = { id: '', since: Date.now(), answers: {} as JsonObject }
+  let current = {
+    id: '',
+    since: Date.now(),
+    answers: {} as JsonObject,
+    hand: undefined as Hand | undefined,
+  }
 
   for (; inPlayer(); await setTimeout(LOOK_MS)) {
     const seen = await look(page).catch(() => null)
     if (!seen) continue
     if (seen.stuck) throw new StudyError(seen.stuck)
-    if (seen.frame && until?.(seen.frame.id)) return
+    if (seen.ended || (seen.frame && until?.(seen.frame.id))) return
     if (seen.frame && seen.frame.id !== current.id) {
-      const { data } = answerFrame(seen.frame, context, options.own)
-      current = {
-        id: seen.frame.id,
-        since: Date.now(),
-        answers: { ...(isObject(data.formData) ? data.formData : data) },
-      }
+      const { frame } = seen
+      const attempt = (decide?: Actor['decide']) =>
+        answerFrame(frame, context, options.own, { decide })
+      const { data } = options.mind ? (await options.mind.answer(frame, attempt)).answer : attempt()
+      const hand = handFor(frame, data, context.seed)
+      const answers = hand
+        ? {}
+        : { ...([data.formData, data.answers, data].find(isObject) as JsonObject) }
+      current = { id: frame.id, since: Date.now(), answers, hand }
     }
     if (Date.now() - current.since > patienceMs) {
       throw new StudyError(
@@ -52,18 +64,19 @@ export async function drive(page: Page, options: RobotOptions = {}): Promise<voi
       ? page.locator(`[data-frame=${JSON.stringify(seen.frame.id)}]`)
       : page.locator('.message')
     // The page can move on between looking and acting. The next look sees where it is.
-    await act(scope, current.answers).catch(() => {})
+    await act(scope, current.answers, seen.frame && current.hand).catch(() => {})
   }
 }
 
-function look(page: Page): Promise<{ frame?: PlannedFrame; stuck?: string }> {
+function look(page: Page): Promise<{ frame?: PlannedFrame; stuck?: string; ended?: boolean }> {
   return page.evaluate(
-    `({ frame: window.studyhallFrame, stuck: document.querySelector('[data-stuck]')?.textContent })`
+    `({ frame: window.studyhallFrame, stuck: document.querySelector('[data-stuck]')?.textContent, ended: !!document.querySelector('[data-end]') })`
   )
 }
 
-async function act(scope: Locator, answers: JsonObject): Promise<void> {
+async function act(scope: Locator, answers: JsonObject, hand?: Hand): Promise<void> {
   const timeout = ACT_MS
+  if (hand && (await scope.locator('[data-waiting]').count())) return
   const todo = scope.locator('[data-todo]').first()
   if (await todo.count()) {
     if ((await todo.getAttribute('data-todo', { timeout })) === 'play')
@@ -72,6 +85,7 @@ async function act(scope: Locator, answers: JsonObject): Promise<void> {
     return
   }
 
+  if (hand && !(await hand(scope))) return
   for (const [name, value] of Object.entries(answers)) {
     if (IMAGE_CHOICES.includes(name) && value) {
       const image = scope.locator(`button[data-image=${JSON.stringify(value)}]:enabled`)

@@ -1,5 +1,7 @@
 import router from '@adonisjs/core/services/router'
 import { access } from '#start/kernel'
+// Before the pages, whose `exports/:name` would take its downloads.
+import '#start/routes/simulations'
 import '#start/routes/api'
 import '#start/routes/lookit'
 import '#start/routes/pages'

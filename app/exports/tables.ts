@@ -1,36 +1,56 @@
+import type { SessionRecord } from '#app/exports/columns'
 import { csvRows } from '#app/exports/csv'
 import { hashedProfileId } from '#app/exports/hashed_ids'
 import type { Selection } from '#app/exports/selection'
-import { type JsonObject, isObject } from '#protocol/json'
-import type { SessionLog } from '#protocol/session_log'
+import { rowsOf } from '#app/exports/table_rows'
 
-interface TableRow {
-  table: string
-  frame: string
-  values: JsonObject
-}
+const FRAME_ID = 'frame_id'
 
-/** The rows that frames worked out for the tables of their kinds. */
-function rowsOf({ expData }: SessionLog): TableRow[] {
-  return Object.entries(expData).flatMap(([frame, data]) => {
-    const { kind, rows } = isObject(data) && isObject(data.table) ? data.table : ({} as JsonObject)
-    // The name becomes a file's, and a player can send anything.
-    if (typeof kind !== 'string' || !/^[\w-]{1,100}$/.test(kind) || !Array.isArray(rows)) return []
-    return rows.filter(isObject).map((values) => ({ table: kind, frame, values }))
-  })
-}
+export type Columns = Map<string, Set<string>>
 
-/** Each table's columns, in the order in which they first occur. */
-export async function tablesIn(selection: Selection): Promise<Map<string, Set<string>>> {
-  const tables = new Map<string, Set<string>>()
-  for await (const { log } of selection.records()) {
-    for (const { table, values } of rowsOf(log))
-      tables.set(
-        table,
-        (tables.get(table) ?? new Set<string>()).union(new Set(Object.keys(values)))
-      )
+/** Each table's columns, in the order in which they first occur. `visit` sees each session on the way. */
+export async function tablesIn(
+  selection: Selection,
+  visit?: (record: SessionRecord) => void
+): Promise<Columns> {
+  const tables: Columns = new Map()
+  for await (const record of selection.records()) {
+    visit?.(record)
+    for (const { table, frame, values } of rowsOf(record.log, (data) => selection.redact(data))) {
+      if (!tables.has(table)) tables.set(table, new Set(frame === undefined ? [] : [FRAME_ID]))
+      const columns = tables.get(table)!
+      for (const column of Object.keys(values)) columns.add(column)
+    }
   }
   return tables
+}
+
+/** The text of several tables in one pass over the sessions, each piece with its table's name. */
+export async function* tablePieces(
+  selection: Selection,
+  tables: Columns
+): AsyncGenerator<[table: string, csv: string]> {
+  const layouts = [...tables].map(([name, columns]) => [name, [...columns]] as const)
+  for (const [name, columns] of layouts)
+    yield [name, csvRows([['response_uuid', 'child_hashed_id', ...columns]])]
+  for await (const { study, session, log } of selection.records()) {
+    const ids = [session.uuid, hashedProfileId(study, session, session.profile)]
+    const rows = Map.groupBy(
+      rowsOf(log, (data) => selection.redact(data)),
+      ({ table }) => table
+    )
+    for (const [name, columns] of layouts) {
+      const cells = rows
+        .get(name)
+        ?.map(({ frame, values }) => [
+          ...ids,
+          ...columns.map((column) =>
+            Object.hasOwn(values, column) ? values[column] : column === FRAME_ID ? frame : null
+          ),
+        ])
+      if (cells) yield [name, csvRows(cells)]
+    }
+  }
 }
 
 export async function* tableCsv(
@@ -38,17 +58,5 @@ export async function* tableCsv(
   name: string,
   columns: string[]
 ): AsyncGenerator<string> {
-  yield csvRows([['response_uuid', 'child_hashed_id', 'frame_id', ...columns]])
-  for await (const { study, session, log } of selection.records()) {
-    const child = hashedProfileId(study, session, session.profile)
-    const rows = rowsOf(log).filter(({ table }) => table === name)
-    yield csvRows(
-      rows.map(({ frame, values }) => [
-        session.uuid,
-        child,
-        frame,
-        ...columns.map((column) => values[column]),
-      ])
-    )
-  }
+  for await (const [, csv] of tablePieces(selection, new Map([[name, new Set(columns)]]))) yield csv
 }

@@ -8,6 +8,7 @@ import { pauseIfFull } from '#app/eligibility/limit'
 import { CHORES, type ChoreName } from '#app/housekeeping/chores'
 import type { Letter } from '#app/mails/post'
 import type { JobHandler } from '#app/queue/runner'
+import { failSimulation, runSimulation } from '#app/simulations/job'
 import { videoStore } from '#app/storage/store'
 import Build from '#models/build'
 
@@ -19,6 +20,7 @@ export interface JobPayloads {
   purge_archives: object
   pause_if_full: { study: number }
   chore: { name: ChoreName }
+  simulation: { uuid: string }
 }
 
 export const JOBS: { [Name in keyof JobPayloads]: JobHandler<JobPayloads[Name]> } = {
@@ -49,5 +51,11 @@ export const JOBS: { [Name in keyof JobPayloads]: JobHandler<JobPayloads[Name]> 
   build_zipfile_of_videos: { attempts: 10, long: true, run: deliverArchive, giveUp: reportFailure },
   purge_archives: { attempts: 15, run: async () => void (await purgeArchives()) },
   pause_if_full: { attempts: 15, run: ({ study }) => pauseIfFull(study) },
+  simulation: {
+    attempts: 3,
+    long: true,
+    run: ({ uuid }, signal) => runSimulation(uuid, signal),
+    giveUp: ({ uuid }, reason) => failSimulation(uuid, reason),
+  },
   chore: { attempts: 5, long: true, run: async ({ name }) => void (await CHORES[name].run()) },
 }

@@ -1,19 +1,24 @@
+import { problemsOf } from '#app/study_files/faults'
 import { codeOf, inspect, sourcesOf } from '#app/study_files/inspect'
 import { openStudy } from '#app/study_files/open'
 import { type StudyContent, readStudy, textOf } from '#app/study_files/read'
+import type { SimulationScript } from '#app/study_files/simulation_script'
+import { LIST_PROTOCOL } from '#app/study_files/trial_files'
 import { typicalAge } from '#protocol/ages'
 import { DEFAULT_DETAILS, type Details, changeDetails } from '#protocol/details'
 import type { Program } from '#protocol/generator'
-import { formatPath } from '#protocol/json'
 import type { Limits } from '#protocol/limits'
 import { type Problem, StudyError } from '#protocol/problems'
 import { didYouMean } from '#protocol/suggest'
+
+export { asProblem } from '#app/study_files/faults'
 
 export interface CheckedStudy {
   /** Null if no participant's plan can be made. */
   protocol: Program | null
   /** What a sandbox has to load before it can run the protocol. */
   code: string[]
+  simulation?: SimulationScript
   details: Details
   problems: Problem[]
 }
@@ -28,8 +33,16 @@ export async function checkStudy(path: string, limits: Limits): Promise<CheckedS
     const sources: Record<string, string> = {}
     const isSource = sourcesOf(content.protocol.text)
     for (const [name, file] of files) if (isSource(name)) sources[name] = await textOf(file, name)
+    const { trials = {} } = content
+    for (const [name, { text }] of Object.entries(trials)) sources[name] = text
+    // A lone trial list is checked as it was written, so that its lines are the file's.
+    const protocol = content.trials && !content.files ? LIST_PROTOCOL : content.protocol
+    const asWritten = (problem: Problem): Problem =>
+      protocol === LIST_PROTOCOL && problem.file === protocol.file
+        ? { ...problem, file: null, line: null, path: null }
+        : { ...problem, file: trials[problem.file ?? '']?.file ?? problem.file }
     const checked = await inspect({
-      ...content.protocol,
+      ...protocol,
       assets: files.map(([name]) => name),
       sources,
       ageDays: typicalAge(details),
@@ -38,18 +51,14 @@ export async function checkStudy(path: string, limits: Limits): Promise<CheckedS
     return {
       protocol: checked.protocol,
       code: await codeOf(checked.bundle),
+      simulation: checked.simulation,
       details,
-      problems: [...problems, ...checked.problems],
+      problems: [...problems, ...checked.problems.map(asWritten)],
     }
   } catch (error) {
     if (!(error instanceof StudyError)) throw error
-    return { protocol: null, code: [], details: DEFAULT_DETAILS, problems: [asProblem(error)] }
+    return { protocol: null, code: [], details: DEFAULT_DETAILS, problems: problemsOf(error) }
   }
-}
-
-export function asProblem({ message, place }: StudyError): Problem {
-  const path = place.path ? formatPath(place.path) : null
-  return { severity: 'error', message, file: place.file ?? null, line: place.line ?? null, path }
 }
 
 function checkDetails({ details: written }: StudyContent): {

@@ -1,13 +1,17 @@
 import { readFile } from 'node:fs/promises'
 import { checkExperiment, isExperimentSource } from '#app/study_files/experiment'
 import { type OwnBundle, bundleOwnCode, isOwnSource } from '#app/study_files/own_code'
+import { type SimulationScript, readSimulation } from '#app/study_files/simulation_script'
 import { type CheckedProtocol, checkProtocol, hostsIn } from '#protocol/check'
 import { FRAMES } from '#protocol/frames/index'
+import { JsonSource } from '#protocol/json_source'
 import { experimentFile } from '#protocol/jspsych'
 import type { Limits } from '#protocol/limits'
 import { type OwnApi, ownCode } from '#protocol/own'
 import type { Problem } from '#protocol/problems'
 import { RANDOMIZERS } from '#protocol/resolver/randomizers'
+import { asProtocol } from '#protocol/resolver/resolve'
+import { TRIALS_FILE, readTrialList } from '#protocol/trials/read_list'
 import { QuickJsScripts } from '#sandbox/quickjs_scripts'
 import { packagePath } from '#start/paths'
 
@@ -23,6 +27,7 @@ export interface Inspection {
 
 export interface Inspected extends CheckedProtocol {
   bundle?: OwnBundle
+  simulation?: SimulationScript
 }
 
 /** Tells which of a study's files are code that goes with this protocol. */
@@ -67,10 +72,40 @@ export async function inspect({
     return broken([{ severity: 'error', message, file: 'frames/', line: null, path: null }])
   }
 
-  const checked = checkProtocol(text, { ...options, assets: new Set(assets), scripts, own })
+  const present = new Set(assets)
+  const { limits } = options
+  const trials =
+    TRIALS_FILE in sources
+      ? readTrialList(sources, { assets: present, limits, frames: frameNames(text, limits) })
+      : undefined
+  if (trials && !trials.list) return broken(trials.problems)
+
+  const found = checkProtocol(text, {
+    ...options,
+    assets: present,
+    scripts,
+    own,
+    trials: trials?.list ?? undefined,
+  })
+  const simulation = await readSimulation(sources, await codeOf(bundle), limits)
+  const warnings = simulation.faults.map((fault): Problem => ({ ...fault, severity: 'warning' }))
+  const checked = {
+    ...found,
+    simulation,
+    problems: [...found.problems, ...(trials?.problems ?? []), ...warnings],
+  }
   if (!bundle || !checked.protocol) return checked
   const hosts = [...new Set([...checked.hosts, ...hostsIn(bundle.script + bundle.style)])].sort()
   return { ...checked, protocol: { ...checked.protocol, own: true }, hosts, bundle }
+}
+
+/** None for a generator, or for a text whose faults the check goes on to name. */
+function frameNames(text: string, limits: Limits): string[] {
+  try {
+    return Object.keys(asProtocol(new JsonSource(text, limits).value).frames)
+  } catch {
+    return []
+  }
 }
 
 function checkNames(own: OwnApi): void {

@@ -1,6 +1,7 @@
 import { posix } from 'node:path'
 import * as esbuild from 'esbuild'
 import type { Problem } from '#protocol/problems'
+import { TRIAL_FILES } from '#protocol/trials/read_list'
 
 const PROVIDED = /^(studyhall\/study|preact(\/hooks|\/jsx-runtime)?)$/
 const ENDINGS = ['', '.tsx', '.ts', '.jsx', '.js', '/index.tsx', '/index.ts', '/index.js']
@@ -20,12 +21,15 @@ export interface OwnBundle {
   style: string
 }
 
-/** The files that a study's own frames can import. */
+export const SIMULATION_FILES = ['simulate.ts', 'simulate.js']
+
+/** The text files that a check reads beside the protocol: frames, the simulation and a trial list. */
 export function isOwnSource(path: string): boolean {
+  if (SIMULATION_FILES.includes(path) || TRIAL_FILES.includes(path)) return true
   return path.startsWith('frames/') && posix.extname(path).toLowerCase() in LOADERS
 }
 
-/** Bundles `frames/` without running it. It reads only `sources`, never the disk or the network. */
+/** Bundles `frames/` without running it. */
 export async function bundleOwnCode(
   sources: Record<string, string>
 ): Promise<{ bundle?: OwnBundle; problems: Problem[] }> {
@@ -37,9 +41,18 @@ export async function bundleOwnCode(
     (path, i) =>
       `import * as m${i} from ${JSON.stringify(`./${path}`)}; studyhall.register({ ...m${i} }.default)`
   )
+  return bundle(sources, contents.join('\n'), 'globalThis.studyhall')
+}
+
+/** It reads only `sources`, never the disk or the network. `provided` is what `studyhall/study` gives. */
+export async function bundle(
+  sources: Record<string, string>,
+  contents: string,
+  provided: string
+): Promise<{ bundle?: OwnBundle; problems: Problem[] }> {
   try {
     const { outputFiles } = await esbuild.build({
-      stdin: { contents: contents.join('\n') },
+      stdin: { contents },
       ...{
         bundle: true,
         write: false,
@@ -49,7 +62,7 @@ export async function bundleOwnCode(
         minifyWhitespace: true,
       },
       ...{ jsx: 'automatic', jsxImportSource: 'preact', tsconfigRaw: {}, logLevel: 'silent' },
-      plugins: [onlyFrom(sources)],
+      plugins: [onlyFrom(sources, provided)],
     })
     const output = (ending: string): string =>
       outputFiles.find(({ path }) => path.endsWith(ending))?.text ?? ''
@@ -65,7 +78,7 @@ export async function bundleOwnCode(
   }
 }
 
-function onlyFrom(sources: Record<string, string>): esbuild.Plugin {
+function onlyFrom(sources: Record<string, string>, provided: string): esbuild.Plugin {
   return {
     name: 'study',
     setup(build) {
@@ -83,17 +96,17 @@ function onlyFrom(sources: Record<string, string>): esbuild.Plugin {
         return {
           errors: [
             {
-              text: `"${path}" cannot be imported. A frame can use the files in frames/, and "studyhall/study".`,
+              text: `"${path}" cannot be imported. A script can use the files in frames/, and "studyhall/study".`,
             },
           ],
         }
       })
       build.onLoad({ filter: /^/, namespace: 'provided' }, () => ({
-        contents: 'module.exports = globalThis.studyhall',
+        contents: `module.exports = ${provided}`,
       }))
       build.onLoad({ filter: /^/, namespace: 'study' }, ({ path }) => ({
         contents: sources[path],
-        loader: LOADERS[posix.extname(path).toLowerCase()],
+        loader: LOADERS[posix.extname(path).toLowerCase()] ?? 'text',
       }))
     },
   }

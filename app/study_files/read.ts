@@ -3,6 +3,14 @@ import { STARTER_PROTOCOL } from '#app/studies/starter'
 import type { StudyFile, StudyFiles } from '#app/study_files/listing'
 import type { OpenedStudy } from '#app/study_files/open'
 import { isOwnSource } from '#app/study_files/own_code'
+import {
+  LIST_PROTOCOL,
+  type TrialFiles,
+  asLoneProtocol,
+  findTrialFiles,
+  inMemory,
+  looksLikeTrials,
+} from '#app/study_files/trial_files'
 import { decodeText, normaliseText } from '#protocol/decode_text'
 import { isGenerator } from '#protocol/generator'
 import { type JsonObject, isObject } from '#protocol/json'
@@ -10,6 +18,7 @@ import { PAGE_FILE, SCRIPT_FILE, experimentFile } from '#protocol/jspsych'
 import { JsonSource } from '#protocol/json_source'
 import { type Limits, describeLimit } from '#protocol/limits'
 import { StudyError } from '#protocol/problems'
+import { TRIALS_FILE } from '#protocol/trials/read_list'
 
 export interface TextFile {
   file: string
@@ -23,6 +32,8 @@ export interface StudyContent {
   image?: StudyFile
   /** Assets, frames and scripts. Absent for a lone protocol, which leaves those as they are. */
   files?: StudyFiles
+  /** A trial list, as it was written. */
+  trials?: TrialFiles
 }
 
 const KEPT = /^(assets\/|frames\/|(server|simulate)\.[jt]s$)/i
@@ -32,7 +43,11 @@ export async function readStudy(
   { files, single }: OpenedStudy,
   limits: Limits
 ): Promise<StudyContent> {
-  if (single) return { protocol: await readText(...[...files][0], limits) }
+  if (single) {
+    const lone = await readText(...[...files][0], limits)
+    if (!looksLikeTrials(lone.text, lone.file)) return { protocol: lone }
+    return { protocol: asLoneProtocol(lone, limits), trials: { [TRIALS_FILE]: lone } }
+  }
 
   const top = [...files].filter(([path]) => !path.includes('/') && !KEPT.test(path))
   const find = async (usual: RegExp, fits: (text: string) => boolean): Promise<TextFile[]> => {
@@ -59,6 +74,8 @@ export async function readStudy(
     find,
     top.map(([path]) => path)
   )
+  const trials = await findTrialFiles(find, protocols.length > 0, limits)
+  if (trials && !protocols.length) protocols.push(LIST_PROTOCOL)
   if (!protocols.length && details?.fields.external_url)
     protocols.push({ file: 'protocol.json', text: STARTER_PROTOCOL })
   if (protocols.length !== 1) {
@@ -66,7 +83,7 @@ export async function readStudy(
     throw new StudyError(
       names
         ? `There are several protocols: ${names}. Keep one, or name the one to run protocol.json or protocol.js.`
-        : 'There is no protocol. Put a protocol.json, with "frames" and "sequence", at the top of the folder.'
+        : 'There is no protocol. Put a protocol.json, with "frames" and "sequence", or a trial.jsonl at the top of the folder.'
     )
   }
 
@@ -84,12 +101,13 @@ export async function readStudy(
     protocol: protocols[0],
     details,
     image: details && imageOf(details, files),
-    files: new Map(
-      kept.map(([path, file]) => [
-        whole ? path : path.replace(KEPT, (start) => start.toLowerCase()),
-        file,
-      ])
-    ),
+    trials,
+    files: new Map([
+      ...kept.map(
+        ([path, file]) => [whole ? path : path.replace(KEPT, (start) => start.toLowerCase()), file] as const
+      ),
+      ...Object.entries(trials ?? {}).map(([usual, text]) => [usual, inMemory(text)] as const),
+    ]),
   }
 }
 

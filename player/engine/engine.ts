@@ -8,13 +8,17 @@ import { Recordings } from '../media/recordings.js'
 import type { Connection } from '../session/connect.js'
 import { persist, sessionRequest } from '../session/http.js'
 import { store } from '../session/store.js'
+import { arrival } from './arrival.js'
 import { Frame, now } from './frame.js'
 import { fullscreen } from './fullscreen.js'
+import type { Autopilot } from './hybrid.js'
 import { speakAs } from './language.js'
 import { fetchCode, fetchStimuli, fetchTextCode } from './look_ahead.js'
 import { pageScripts } from './scripts.js'
 import { Signal } from './signal.js'
 import { type View, loadKind, loadOwnCode } from './views.js'
+
+const READING_MS = 8000
 
 export type Screen =
   | { name: 'blank' | 'saving' }
@@ -36,7 +40,13 @@ export class Engine {
     Kind = Run
   ) {
     const { context, limits } = connection.briefing
-    this.run = new Kind({ program: connection.program, context, limits, scripts: pageScripts })
+    this.run = new Kind({
+      program: connection.program,
+      context,
+      limits,
+      scripts: pageScripts,
+      arrival,
+    })
     this.recordings = new Recordings(connection, this.camera)
     this.camera.lost.listen(() => this.note('cameraLost', { frame: this.frame?.id }))
     this.camera.onAnswer = (refusal) => {
@@ -72,8 +82,11 @@ export class Engine {
         await new Promise<void>((go) => this.#show({ name: 'resuming', go }))
         this.note('resumeSession')
         this.recordings.resumeSession(run.log)
+        fullscreen.resume(run.log)
       }
-      for (let visit; (visit = this.save(() => run.enter()));) await this.#present(visit)
+      const simulates = await this.#autopilot()
+      for (let visit; (visit = this.save(() => run.enter()));)
+        if (!(await simulates?.(visit))) await this.#present(visit)
     } catch (error) {
       return this.stall(error)
     }
@@ -108,7 +121,7 @@ export class Engine {
     const { displayFullscreen, displayFullscreenOverride, startSessionRecording } = frame.parameters
 
     if (displayFullscreen || displayFullscreenOverride) fullscreen.enter()
-    else fullscreen.leave()
+    else if (!fullscreen.held) fullscreen.leave()
     if (frame.type === 'EXIT') await this.recordings.stopAll()
     else if (
       startSessionRecording ||
@@ -119,6 +132,17 @@ export class Engine {
     this.#show({ name: 'frame', frame, View })
     fetchStimuli(frames, position).catch(console.warn)
     await frame.left
+  }
+
+  /** A hybrid preview plays some frames by simulation. Its mark in the log carries that over a reload. */
+  async #autopilot(): Promise<Autopilot | undefined> {
+    const marked = this.run.log.globalEvents.some(
+      ({ eventType }) => eventType === 'hybridSimulation'
+    )
+    const wanted = marked || arrival.params.hybridSimulation === 'true'
+    if (!wanted || this.connection.briefing.mode !== 'preview') return undefined
+    if (!marked) this.note('hybridSimulation')
+    return (await import('./hybrid.js')).autopilot(this)
   }
 
   #deal = async (deal: Deal): Promise<number> => {
@@ -138,6 +162,8 @@ export class Engine {
     fullscreen.leave()
     await this.recordings.stopAll()
     await outbox.changed.until(() => !outbox.pending)
+    // The participant has to be able to read that saving failed.
+    if (outbox.refusal) await new Promise((resolve) => setTimeout(resolve, READING_MS))
     // A guest is told the address only now.
     const { exit_url: exit } = await persist(
       () => sessionRequest<Briefing>(session, 'GET', 'context'),

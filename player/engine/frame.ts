@@ -4,10 +4,13 @@ import {
   type FrameDefinition,
   type ParametersOf,
   readParameters,
+  savedRows,
 } from '#protocol/frames/frame'
 import type { CommonParameters } from '#protocol/frames/parameters'
 import type { JsonObject } from '#protocol/json'
 import type { FrameType, Visit } from '#protocol/run'
+import { isControl } from '#protocol/timeline/control'
+import type { Timeline } from '#protocol/timeline/timeline'
 import type { Recorder } from '../media/recorder.js'
 import type { Engine } from './engine.js'
 import { Signal } from './signal.js'
@@ -46,6 +49,7 @@ export class Frame<Parameters extends CommonParameters = CommonParameters, Data 
   #recorder: Recorder | null = null
   #starting: Promise<unknown> = Promise.resolve()
   #videos: string[] = []
+  #storeUpdates?: JsonObject
 
   constructor(
     readonly engine: Engine,
@@ -72,8 +76,28 @@ export class Frame<Parameters extends CommonParameters = CommonParameters, Data 
     return this.definition.stimuli?.(this.parameters, this.assets) ?? []
   }
 
+  /** Going back over a control step would take it twice. */
   get hasPrevious(): boolean {
-    return this.engine.run.log.position > 0
+    const { frames, position } = this.engine.run.log
+    return position > 0 && !isControl(frames[position - 1])
+  }
+
+  get timeline(): Timeline {
+    return this.engine.run.timeline
+  }
+
+  get store(): JsonObject {
+    return { ...this.timeline.store, ...this.#storeUpdates }
+  }
+
+  /** What this very showing had saved when the page was closed. */
+  get interrupted(): JsonObject | null {
+    return this.engine.run.log.openFrame === this.id ? this.visit.earlier : null
+  }
+
+  /** The values reach the session's store when the frame is saved. */
+  updateStore(values: JsonObject): void {
+    this.#storeUpdates = { ...this.#storeUpdates, ...values }
   }
 
   event(name: string, extras: JsonObject = {}): void {
@@ -122,7 +146,14 @@ export class Frame<Parameters extends CommonParameters = CommonParameters, Data 
 
   /** Saves the answers while the frame stays on the screen. */
   save(): void {
+    if (this.#leaving) return
     this.engine.save(() => this.engine.run.save(this.visit, this.type, this.#saved()))
+  }
+
+  /** Saves a frame that is never left, and completes the session. */
+  end(): void {
+    this.event('end')
+    this.engine.save(() => this.engine.run.end(this.visit, this.#saved()))
   }
 
   next = (): void => {
@@ -193,9 +224,7 @@ export class Frame<Parameters extends CommonParameters = CommonParameters, Data 
   /** A study's own function that fails on unfinished answers must not cost the answers. */
   #rows(): JsonObject {
     try {
-      return this.definition.rows
-        ? { table: { kind: this.kind, rows: this.definition.rows(this.data, this.parameters) } }
-        : {}
+      return savedRows(this.definition, this.data, this.parameters)
     } catch (error) {
       this.event('errorMakingRows', { error: String(error) })
       return {}
@@ -207,6 +236,7 @@ export class Frame<Parameters extends CommonParameters = CommonParameters, Data 
     return {
       ...this.data,
       ...this.#rows(),
+      ...(this.#storeUpdates && { storeUpdates: this.#storeUpdates }),
       ...((videos.length || this.definition.records) && {
         videoId: videos.at(-1) ?? null,
         videoList: [...videos],

@@ -33,7 +33,7 @@ export function fetchTextCode(written: string): Promise<unknown> {
 export async function fetchStimuli(frames: PlannedFrame[], position: number): Promise<void> {
   for (const frame of frames.slice(position, position + 1 + FRAMES_AHEAD)) {
     const { definition } = await loadKind(frame.kind).catch(() => ({ definition: null }))
-    if (!definition?.stimuli || frame.generateProperties) continue
+    if (!definition?.stimuli || frame.generateProperties || frame.props) continue
     const { parameters } = readParameters(definition, frame)
     await preload(definition.stimuli(parameters, new Assets(parameters)))
   }

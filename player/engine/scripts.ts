@@ -1,3 +1,4 @@
+import type { Random } from '#protocol/random'
 import { SCRIPT_CALLER, type ScriptHost, readOutcome } from '#protocol/scripts'
 
 type Caller = (source: string, json: string) => string
@@ -6,12 +7,17 @@ type Caller = (source: string, json: string) => string
 export const pageScripts: ScriptHost = {
   call(source, args, random) {
     const caller = Function(`return ${SCRIPT_CALLER}`)() as Caller
-    const { random: original } = Math
-    Math.random = () => random.float()
-    try {
-      return readOutcome(caller(source, JSON.stringify(args)))
-    } finally {
-      Math.random = original
-    }
+    return seeded(random, () => readOutcome(caller(source, JSON.stringify(args))))
   },
+}
+
+/** `Math.random` draws from `random` while `work` runs. */
+export function seeded<T>(random: Random, work: () => T): T {
+  const { random: original } = Math
+  Math.random = () => random.float()
+  try {
+    return work()
+  } finally {
+    Math.random = original
+  }
 }

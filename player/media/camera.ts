@@ -96,7 +96,7 @@ export class Camera {
 
 let devices: Devices = {}
 
-function chosen(): Devices {
+export function chosen(): Devices {
   try {
     return { ...JSON.parse(localStorage.getItem('devices') ?? '{}'), ...devices }
   } catch {
@@ -104,7 +104,7 @@ function chosen(): Devices {
   }
 }
 
-function remember(choice: Devices): void {
+export function remember(choice: Devices): void {
   devices = choice
   try {
     localStorage.setItem('devices', JSON.stringify(choice))

@@ -90,6 +90,7 @@ function FramePage({
         <Warnings engine={engine} />
         <View frame={frame} />
       </main>
+      {!asking && <FullscreenReminder />}
       {asking && (
         <Dialog title={t('Leave the study?')} onClose={() => setAsking(false)}>
           <h2>{t('Leave the study?')}</h2>
@@ -105,6 +106,21 @@ function FramePage({
         </Dialog>
       )}
     </>
+  )
+}
+
+function FullscreenReminder(): VNode | null {
+  useSignal(fullscreen.changed)
+  // Whoever cannot use fullscreen can still close this, and go on or leave the study.
+  const [closed, setClosed] = useState(false)
+  if (closed || !fullscreen.held?.keep || fullscreen.active || !document.fullscreenEnabled)
+    return null
+  return (
+    <Dialog title={t('Return to full screen')} onClose={() => setClosed(true)}>
+      <button class="button primary" onClick={() => fullscreen.enter()}>
+        {t('Return to full screen')}
+      </button>
+    </Dialog>
   )
 }
 
@@ -132,6 +148,7 @@ function Warnings({
       {!camera.isLost && recordings.sessionFailure && (
         <p class="note bad">{recordings.sessionFailure}</p>
       )}
+      <Refusal reason={outbox.refusal} />
       {offline && (
         <p class="note warn quiet">
           {outbox.trouble?.message}{' '}
@@ -139,6 +156,15 @@ function Warnings({
         </p>
       )}
     </div>
+  )
+}
+
+function Refusal({ reason }: { reason: string }): VNode | null {
+  if (!reason) return null
+  return (
+    <p class="note bad">
+      {t('Part of an answer could not be saved. Your other answers are kept.')} {reason}
+    </p>
   )
 }
 
@@ -155,6 +181,7 @@ function Saving({
   return (
     <Message title={t('Sending the last of your session')}>
       <p>{t('Please keep this page open. It moves on by itself when everything has arrived.')}</p>
+      <Refusal reason={outbox.refusal} />
       <progress aria-label={t('Sent')} max={most.current} value={most.current - outbox.pending} />
       {outbox.trouble && (
         <>

@@ -2,6 +2,7 @@ import type { SessionEvent } from '#protocol/session_log'
 import { Signal } from '../engine/signal.js'
 import { type Credentials, type HttpError, sessionRequest } from './http.js'
 import { Lane } from './lane.js'
+import { withoutLargest } from './oversized.js'
 import { type Item, store } from './store.js'
 
 const BATCH_CHARACTERS = 500_000
@@ -11,6 +12,8 @@ export class Outbox {
   readonly changed = new Signal()
   readonly events: Lane
   readonly uploads: Lane
+  /** Why part of an answer could not be saved, if that has happened. */
+  refusal = ''
   #lastUpload: number
 
   static async open(session: Credentials): Promise<Outbox> {
@@ -72,13 +75,24 @@ export class Outbox {
       ({ body }, index) => (size += String(body).length) > BATCH_CHARACTERS && index > 0
     )
     const batch = over < 0 ? [...items] : items.slice(0, over)
-    await sessionRequest(
-      this.session,
-      'POST',
-      'events',
-      `{"events":[${batch.map(({ body }) => body).join()}]}`
-    )
-    return batch.length
+    try {
+      await sessionRequest(
+        this.session,
+        'POST',
+        'events',
+        `{"events":[${batch.map(({ body }) => body).join()}]}`
+      )
+      return batch.length
+    } catch (error) {
+      const { status, message } = error as HttpError
+      if (status !== 413) throw error
+      // One event that is too large must not hold up those around it.
+      if (batch.length > 1) return this.#sendEvents(batch.slice(0, batch.length >> 1))
+      const body = withoutLargest(String(batch[0].body), message)
+      if (!body) throw error
+      this.refusal = message
+      return this.#sendEvents([{ ...batch[0], body }])
+    }
   }
 
   async #sendUpload({ method, path, body }: Item): Promise<number> {

@@ -5,18 +5,17 @@ import { t } from '#protocol/language'
 import type { ViewProps } from '../engine/frame.js'
 import { useSignal } from '../engine/signal.js'
 import type { Camera } from '../media/camera.js'
+import { useLevel } from '../media/level.js'
 import { Html } from '../parts/html.js'
 import { Navigation } from '../parts/navigation.js'
 import { Webcam } from '../parts/webcam.js'
 
 export { videoConfig as definition }
 
-const HEARD = 0.1
-
 export default function VideoConfig({ frame }: ViewProps<typeof videoConfig>): VNode {
   const { camera } = frame.engine
   useSignal(camera.changed)
-  const { level, heard } = useMicrophone(camera.stream)
+  const { level, heard } = useLevel(camera.stream)
   const [warned, setWarned] = useState(false)
   Object.assign(frame.data, { screenWidth: screen.width, screenHeight: screen.height })
 
@@ -100,26 +99,4 @@ function DevicePicker({
       </select>
     </div>
   )
-}
-
-function useMicrophone(stream: MediaStream | null): { level: number; heard: boolean } {
-  const [state, setState] = useState({ level: 0, heard: false })
-  useEffect(() => {
-    if (!stream) return undefined
-    const audio = new AudioContext()
-    const analyser = new AnalyserNode(audio, { fftSize: 8192 })
-    audio.createMediaStreamSource(stream).connect(analyser)
-    const samples = new Float32Array(analyser.fftSize)
-    const timer = setInterval(() => {
-      if (audio.state === 'suspended') void audio.resume()
-      analyser.getFloatTimeDomainData(samples)
-      const level = samples.reduce((peak, sample) => Math.max(peak, Math.abs(sample)), 0)
-      setState(({ heard }) => ({ level, heard: heard || level > HEARD }))
-    }, 100)
-    return () => {
-      clearInterval(timer)
-      void audio.close()
-    }
-  }, [stream])
-  return state
 }

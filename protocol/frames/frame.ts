@@ -3,6 +3,7 @@ import type { SessionContext } from '../context.js'
 import type { JsonObject, Path } from '../json.js'
 import type { Random } from '../random.js'
 import type { FrameType } from '../run.js'
+import type { Timeline } from '../timeline/timeline.js'
 import type { Assets, Source } from './assets.js'
 import { type CommonParameters, common } from './parameters.js'
 
@@ -17,6 +18,42 @@ export interface Simulated<Data> {
   records?: boolean
   /** The frame does not apply to this participant, and passes by itself. */
   skips?: boolean
+  /** The session is over here, whatever follows in the plan. */
+  ends?: boolean
+  /** Why this participant cannot go on. */
+  refusal?: string
+  storeUpdates?: JsonObject
+  /** A recording of the voice for each of these. `place` is given its name. */
+  voices?: Voice[]
+}
+
+export interface Voice {
+  /** The sound, as WebM, or else the words to speak. Without either, a tone stands in. */
+  base64?: string
+  words?: string
+  place(name: string, milliseconds?: number): void
+}
+
+/** What a decision function in `simulate.ts` gave. */
+export interface Decided {
+  value: unknown
+  /** Milliseconds, where the value does not tell. */
+  duration?: number
+}
+
+/** The simulated participant, as a frame's `simulate` sees them. */
+export interface Actor {
+  /** The frame's id. */
+  id: string
+  random: Random
+  context: SessionContext
+  assets: Assets
+  /** Calls the study's decision function of this name. Undefined if it has none. */
+  decide(name: string, ...input: unknown[]): Decided | undefined
+  /** Absent where a frame is looked at outside a session. */
+  timeline?: Timeline
+  /** Evaluates an expression of SurveyJS, which is too large to load for every study. */
+  holds?(expression: string, values: JsonObject): boolean
 }
 
 /** All that is known about a kind of frame apart from its look, which is its view in `player/`. */
@@ -34,10 +71,13 @@ export interface FrameDefinition<Parameters = CommonParameters, Data = JsonObjec
   warnings?(parameters: Parameters): string[]
   /** Its rows in the table of its kind. They are saved with the frame, under `table`. */
   rows?(data: Data, parameters: Parameters): JsonObject[]
-  simulate(
-    parameters: Parameters,
-    participant: { random: Random; context: SessionContext; assets: Assets }
-  ): Simulated<Data>
+  /** Its rows in further tables, by their names. They are saved with it too. */
+  tables?: Record<string, NonNullable<FrameDefinition<Parameters, Data>['rows']>>
+  /** A built-in kind's table. Its rows are worked out from the saved data, at each export. */
+  table?: { name: string; rows?(data: Data): JsonObject[] }
+  /** The decision functions that `simulate` calls. Without any, `respond` replaces its data. */
+  decisions?: string[]
+  simulate(parameters: Parameters, participant: Actor): Simulated<Data>
 }
 
 export type ParametersOf<F> = F extends FrameDefinition<infer P, infer _> ? P : never
@@ -52,7 +92,7 @@ export type FrameSource<P extends Shape, D extends Shape> = {
   data: D
 } & Pick<
   FrameDefinition<CommonParameters & Output<P>, NoInfer<Output<D>>>,
-  'stimuli' | 'simulate' | 'warnings' | 'rows'
+  'stimuli' | 'simulate' | 'warnings' | 'rows' | 'tables' | 'table' | 'decisions'
 >
 
 export function defineFrame<P extends Shape, D extends Shape>(
@@ -64,6 +104,19 @@ export function defineFrame<P extends Shape, D extends Shape>(
     records: frame.records ?? 'doRecording' in frame.parameters,
     parameters: z.object({ ...common, ...frame.parameters }),
     data: z.object(frame.data),
+  }
+}
+
+/** The rows that a study's own frame saves beside its data. */
+export function savedRows<P, D>(
+  { kind, rows, tables }: FrameDefinition<P, D>,
+  data: D,
+  parameters: P
+): JsonObject {
+  const further = Object.entries(tables ?? {}).map(([name, make]) => [name, make(data, parameters)])
+  return {
+    ...(rows && { table: { kind, rows: rows(data, parameters) } }),
+    ...(tables && { tables: Object.fromEntries(further) }),
   }
 }
 

@@ -19,6 +19,14 @@ import { previewExplanation, stimuliPreview, videoPreview } from './stimuli_prev
 import { dialoguePage, storyPage } from './story_pages.js'
 import { earlySurvey, survey } from './survey.js'
 import { earlyConsent, surveyConsent } from './survey_consent.js'
+import { canvasBlock } from './tasks/canvas.js'
+import { randomDots } from './tasks/dots.js'
+import { plainInput, prolificEnding, taskText, tutorial } from './tasks/pages.js'
+import { questionnaire } from './tasks/questionnaire.js'
+import { deviceCheck, enterFullscreen, exitFullscreen } from './tasks/set_up.js'
+import { storeEditor } from './tasks/store_editor.js'
+import { listedTrial } from './tasks/trial.js'
+import { microphoneCheck, voiceRecording } from './tasks/voice.js'
 import { textFrame } from './text.js'
 import { video } from './video.js'
 import { videoAssent } from './video_assent.js'
@@ -79,6 +87,43 @@ export const CATALOGUE: Record<string, [FrameDefinition, string][]> = {
     [changeDetection, 'Two streams of images, each alternating between its lists A and B.'],
     [startRecording, 'Starts one recording that spans the following frames.'],
     [stopRecording, 'Ends that recording. Its upload goes on in the background.'],
+  ],
+  'Tasks': [
+    [listedTrial, 'Stimuli beside queries: a line of a [trial list](trial_lists.md).'],
+    [
+      taskText,
+      'Text that ends at a button or a key, or after `duration` ms. With `duration`, or an empty `buttonText` and keys, it has no button.',
+    ],
+    [plainInput, 'One line of text to type.'],
+    [questionnaire, 'A SurveyJS form, with the further question type `voicerecorder`.'],
+    [
+      tutorial,
+      'Slides to page through. A slide is locked until its `minDuration` has passed, one of its `unlockKeys` is pressed, and its `answer` is chosen.',
+    ],
+    [
+      canvasBlock,
+      'Slides that a function draws, each with its timing and keys. See [tasks](tasks.md#canvas-blocks).',
+    ],
+    [
+      randomDots,
+      'A random dot kinematogram. It saves its parameters too. See [tasks](tasks.md#random-dots).',
+    ],
+    [microphoneCheck, 'Lets the participant choose a microphone, and listens for a sound.'],
+    [voiceRecording, 'Records the voice, with pause, playback and a fresh start.'],
+    [
+      deviceCheck,
+      'Describes the device, and stops there unless `check(info, data, store)` gives true.',
+    ],
+    [
+      enterFullscreen,
+      'Fills the screen until `exp-task-exit-fullscreen`. With `keepFullscreen`, whoever leaves is asked to return.',
+    ],
+    [exitFullscreen, 'Ends that.'],
+    [storeEditor, "A form for values of the session's store."],
+    [
+      prolificEnding,
+      'Completes the session and, once the server has all of it, shows the completion code: `prolificCode`, or else `cc` from the address.',
+    ],
   ],
   'Retired kinds': [
     [

@@ -13,3 +13,15 @@ function words(blocks: Block[]): number {
     0
   )
 }
+
+/** The same for one piece of HTML. */
+export function readingSeconds(text: string, random: Random): number {
+  return (
+    1 +
+    text
+      .replace(/<[^<>]*>/g, ' ')
+      .trim()
+      .split(/\s+/).length /
+      (2 + 3 * random.float())
+  )
+}

@@ -14,8 +14,8 @@ export function frameReference(): string {
   return `${[
     '# Frames',
     '<!-- Made by `node scripts/frame_reference.js`. Change the definitions in protocol/frames/. -->',
-    'Parameters are listed with their defaults. Names and saved data are those of Lookit.',
-    `**Every frame** takes ${parameters(common)}, and \`id\`, \`language\`, \`parameters\`, \`generateProperties\` and \`selectNextFrame\`. It saves \`eventTimings\`, \`frameDuration\`, \`frameType\` and \`generatedProperties\`.`,
+    'Parameters are listed with their defaults. Names and saved data are those of Lookit, except under Tasks.',
+    `**Every frame** takes ${parameters(common)}, and \`id\`, \`language\`, \`parameters\`, \`generateProperties\` and \`selectNextFrame\`, as well as the keys in [tasks](tasks.md). It saves \`eventTimings\`, \`frameDuration\`, \`frameType\` and \`generatedProperties\`.`,
     `**A trial** also takes ${parameters(trial)}.`,
     `**A block** has ${parameters(innerShape(block)!)}.`,
     ...kinds,
@@ -38,6 +38,12 @@ function describe(definition: FrameDefinition, about: string): string[] {
     `${about}${isTrial ? ' It is a trial.' : ''}`,
     `Takes ${parameters(Object.fromEntries(own))}.`,
     ...(saved.length ? [`Saves ${saved.map((name) => `\`${name}\``).join(', ')}.`] : []),
+    ...(definition.table ? [`Its table is \`${definition.table.name}\`.`] : []),
+    ...(definition.decisions
+      ? [
+          `Its decision functions are ${definition.decisions.map((name) => `\`${name}\``).join(', ')}.`,
+        ]
+      : []),
   ]
 }
 
@@ -60,6 +66,7 @@ function defaultOf(schema: z.core.$ZodType): string {
 function innerShape(schema: z.core.$ZodType): Shape | undefined {
   const { def } = (schema as z.core.$ZodTypes)._zod
   if ('innerType' in def) return innerShape(def.innerType)
+  if (def.type === 'pipe') return innerShape(def.out)
   if (def.type === 'lazy') return innerShape(def.getter())
   if (def.type === 'array') return innerShape(def.element)
   return def.type === 'object' ? def.shape : undefined

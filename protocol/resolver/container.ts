@@ -5,6 +5,7 @@ import type { Random } from '../random.js'
 import type { Deal } from './balance.js'
 import type { Budget } from './budget.js'
 import type { Placeholders } from './placeholders.js'
+import type { TrialList } from './trial_list.js'
 
 /** A group or randomizer that is being resolved. */
 export interface Container {
@@ -14,6 +15,9 @@ export interface Container {
   context: SessionContext
   random: Random
   budget: Budget
+  /** How many frames the plan has before this container's. */
+  position: number
+  trials?: TrialList
   /** Appends an item's frames to the plan, and returns its record if it is a container too. */
   add(name: string, item: JsonObject, at: Path): unknown
   /** The same for a frame that `frames` defines under this name. */

@@ -17,5 +17,8 @@ export const OPTIONS = new Map(
     'select': [...CHOICE, 'frameOptions', 'whichFrames'],
     'random': [...CHOICE, 'options', 'balanced'],
     'next': [...CHOICE, 'options'],
+    'trial-list': [...CHOICE, 'balanced'],
+    'exp-task-if': [...ANY, 'cond', 'frameList'],
+    'exp-task-while': [...ANY, 'cond', 'frameList'],
   })
 )

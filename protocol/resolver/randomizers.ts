@@ -4,6 +4,7 @@ import { StudyError } from '../problems.js'
 import { type Randomizer, commonProperties, objectsAt } from './container.js'
 import { next, random } from './one_of.js'
 import { randomParameterSet } from './random_parameter_set.js'
+import { TRIAL_LIST, trialList } from './trial_list.js'
 
 const permute: Randomizer = (container) => {
   const options = objectsAt(container, 'frameOptions')
@@ -76,4 +77,5 @@ export const RANDOMIZERS = new Map<unknown, Randomizer>([
   ['select', select],
   ['random', random],
   ['next', next],
+  [TRIAL_LIST, trialList],
 ])

@@ -5,16 +5,22 @@ import type { OwnApi } from '../own.js'
 import { StudyError } from '../problems.js'
 import { Random } from '../random.js'
 import { didYouMean } from '../suggest.js'
+import { isBlock } from '../timeline/control.js'
 import type { Deal } from './balance.js'
+import { block } from './blocks.js'
 import { Budget } from './budget.js'
 import type { Randomizer } from './container.js'
 import { Placeholders } from './placeholders.js'
 import { RANDOMIZERS, group, ownRandomizer } from './randomizers.js'
+import type { TrialList } from './trial_list.js'
 
 export interface Protocol {
   frames: JsonObject
   sequence: unknown[]
+  trials?: TrialList
 }
+
+export const LISTED_TRIAL = 'exp-task-trial'
 
 export type PlannedFrame = JsonObject & { id: string; kind: string }
 
@@ -62,6 +68,7 @@ export class Resolver {
   readonly budget: Budget
   #random: Random
   #definitions: JsonObject = {}
+  #trials?: TrialList
   #frames: PlannedFrame[] = []
   #draws: Draw[] = []
   #deals = new Map<string, number>()
@@ -78,6 +85,7 @@ export class Resolver {
 
   resolve(protocol: Protocol): Plan {
     this.#definitions = this.budget.copy(protocol.frames)
+    this.#trials = protocol.trials
     const conditions: JsonObject = {}
     protocol.sequence.forEach((entry, index) => {
       const key = typeof entry === 'object' ? JSON.stringify(entry) : String(entry)
@@ -113,7 +121,7 @@ export class Resolver {
       this.#placeholders(definition.parameters).fill(definition, path)
 
     const { kind } = definition
-    if (typeof kind !== 'string' || !/^exp(-\w+)+$/.test(kind))
+    if (typeof kind !== 'string' || !/^exp(-\w+)+$/.test(kind) || isBlock({ kind }))
       return this.#expand(name, definition, origin, recorded)
     this.budget.countFrame()
     const id = baseId(name, definition, path)
@@ -139,6 +147,8 @@ export class Resolver {
         context: this.context,
         random: this.#random,
         budget: this.budget,
+        position: this.#frames.length,
+        trials: this.#trials,
       },
       add: (itemName, item, at) =>
         this.#add(itemName, item, [[...path, ...at], ...outer], recorded && isGroup),
@@ -147,7 +157,8 @@ export class Resolver {
       deal: (deal) => this.#deal(deal),
     })
     this.#depth--
-    if (!recorded && !isGroup) this.#note(path, String(definition.sampler), record)
+    if (!recorded && definition.kind === 'choice')
+      this.#note(path, String(definition.sampler), record)
     return record
   }
 
@@ -170,6 +181,7 @@ export class Resolver {
 
   #containerFor({ kind, sampler }: JsonObject, path: Path): Randomizer {
     if (kind === 'group') return group
+    if (isBlock({ kind })) return block
     if (kind !== 'choice') {
       const found = kind === undefined ? 'has no "kind"' : `has the kind ${JSON.stringify(kind)}`
       const message = `This frame ${found}. A kind is "group", "choice" or a name such as "exp-lookit-text".`
@@ -184,10 +196,11 @@ export class Resolver {
   }
 }
 
-/** Ids become parts of video names, which underscores divide. */
+/** Ids become parts of video names, which underscores divide. A listed trial records none. */
 function baseId(name: string, definition: JsonObject, path: Path): string {
   const id = String(definition.id || name)
-  if (/^[A-Za-z0-9. -]{1,200}$/.test(id) && !/-repeat-\d+$/.test(id)) return id
+  const allowed = definition.kind === LISTED_TRIAL ? /^\P{Cc}{1,200}$/u : /^[A-Za-z0-9. -]{1,200}$/
+  if (allowed.test(id) && !/-repeat-\d+$/.test(id)) return id
   const message = `"${id}" cannot name a frame. Use up to 200 letters, digits, hyphens, full stops and spaces, and do not end in "-repeat-" and a number.`
   throw new StudyError(message, { path: [...path, 'id'] })
 }

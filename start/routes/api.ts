@@ -9,6 +9,7 @@ import { feedbackValidator, messageValidator, statusValidator } from '#validator
 import { candidateValidator, tallyValidator } from '#validators/eligibility'
 import { labChangesValidator, labRoleValidator, newLabValidator } from '#validators/lab'
 import { rulingValidator } from '#validators/session'
+import { simulationValidator } from '#validators/simulation'
 import {
   archiveValidator,
   buildValidator,
@@ -29,6 +30,7 @@ const Eligibility = () => import('#controllers/eligibility_controller')
 const Labs = () => import('#controllers/api/labs_controller')
 const Members = () => import('#controllers/api/lab_members_controller')
 const Sessions = () => import('#controllers/api/sessions_controller')
+const Simulations = () => import('#controllers/simulations_controller')
 const Site = () => import('#controllers/api/site_controller')
 const Studies = () => import('#controllers/api/studies_controller')
 const Tables = () => import('#controllers/tables_controller')
@@ -104,6 +106,10 @@ function declare(): void {
   operation('GET studies/:study/builds', [Workflow, 'builds'], READ, "List a study's builds, newest first", paged())
   operation('POST builds/:build/cancellation', [Workflow, 'cancelBuild'], { build: 'read_study' }, "Cancel your own build or, with change_status, anyone's")
   operation('PUT studies/:study/player', [Workflow, 'choosePlayer'], { study: 'edit_study' }, 'Pin a commit of a custom player or, with no url, the bundled one', { body: playerValidator })
+  operation('POST studies/:study/simulation', [Simulations, 'store'], { study: 'delete_preview_data' }, 'Queue a simulation, which replaces the simulated sessions', { body: simulationValidator, status: 202 })
+  operation('GET studies/:study/simulation', [Simulations, 'show'], { study: 'read_preview_data' }, 'Read the newest simulation, with its report')
+  operation('GET studies/:study/simulation/report.html', [Simulations, 'report'], { study: 'read_preview_data' }, 'Download that report as a page')
+  operation('POST studies/:study/simulation/cancellation', [Simulations, 'stop'], { study: 'delete_preview_data' }, 'Stop it')
   operation('POST studies/:study/tickets', [Workflow, 'ticket'], { study: 'preview' }, 'Get a ticket to the preview', { body: ticketValidator, status: 201 })
 
   operation('GET studies/:study/sessions', [Sessions, 'index'], { data: 'read' }, 'List visible sessions', paged('mode'))
@@ -117,6 +123,9 @@ function declare(): void {
   operation('GET studies/:study/exports', [Downloads, 'exports'], { data: 'read' }, 'List the exports', { query: ['mode'] })
   operation('GET studies/:study/exports/tables', [Tables, 'list'], { data: 'read' }, "List the tables of the study's own frames", { query: ['mode'] })
   operation('GET studies/:study/exports/tables/:name', [Tables, 'show'], { data: 'read' }, 'Download one of them', { query: ['mode'] })
+  operation('GET studies/:study/exports/human_data_ind.json', [Tables, 'humanData'], { data: 'read' }, "Download a trial list's answers in CogGym's layout", { query: ['mode'] })
+  operation('GET studies/:study/exports/human_data_mean.json', [Tables, 'humanData'], { data: 'read' }, 'Download their means likewise', { query: ['mode'] })
+  operation('GET studies/:study/exports/generated_files.zip', [Tables, 'generated'], { data: 'read' }, 'Download the files that sessions generated', { query: ['mode'] })
   operation('GET studies/:study/exports/:name', [Downloads, 'export'], { data: 'read' }, 'Download an export', { query: ['mode', 'session', 'data_options', 'full_uuids'] })
   operation('POST studies/:study/archives', [Archives, 'store'], READ, 'Have a link mailed to a zip of the videos that you may see', { body: archiveValidator, status: 202 })
   operation('GET sessions/:session', [Sessions, 'show'], { session: 'read' }, 'Read a session', { query: ['data_options'] })

@@ -13,7 +13,7 @@ const LOOPBACK_ONLY =
 const SMALL_CAMERA = `if (navigator.mediaDevices) {
   const open = MediaDevices.prototype.getUserMedia
   MediaDevices.prototype.getUserMedia = function (wanted) {
-    return open.call(this, { ...wanted, video: { ...wanted.video, width: 320, height: 180 } })
+    return open.call(this, { ...wanted, video: wanted.video && { ...wanted.video, width: 320, height: 180 } })
   }
 }`
 

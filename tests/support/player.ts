@@ -14,7 +14,7 @@ export const EXIT = { kind: 'exp-lookit-exit-survey' }
 const ASSETS = ['img/a.png', 'img/b.png', 'mp3/beep.mp3', 'mp4/film.mp4', 'mp4/pause.mp4']
 
 /** Deploys these frames, or this generator, for guests, and opens the player. `before` sets the page up first. */
-export async function openStudy(context, frames, { before, files, ...details } = {}) {
+export async function openStudy(context, frames, { before, files, browser, ...details } = {}) {
   const assets = Object.fromEntries(ASSETS.map((path) => [`assets/${path}`, generatedMedia(path)]))
   const study = await studyIn('active', {
     upload: await zipWith({
@@ -28,7 +28,7 @@ export async function openStudy(context, frames, { before, files, ...details } =
     ...details,
   })
   const { revision } = await study.read()
-  const page = await openPage(context)
+  const page = await openPage(context, browser)
   await before?.(page)
   await page.goto(playerUrl(study.id, 'deploy', revision))
   await page.locator('[data-frame]').waitFor()
