@@ -57,7 +57,7 @@ export class Run {
 
   constructor(private setting: Setting) {
     this.#functions = new FrameScripts(setting.context, setting.scripts, this.log)
-    this.timeline = new Timeline(setting.context.seed, setting.scripts, this.log)
+    this.timeline = new Timeline(setting.context, setting.scripts, this.log)
     if (setting.program.own) this.own = ownCode(setting.scripts)
   }
 
@@ -82,7 +82,7 @@ export class Run {
     this.#plan(0, plan)
     for (const [key, value] of Object.entries(plan.conditions))
       this.emit({ type: 'conditions', conditions: { [key]: value } })
-    // Only tasks have a use for the address and the browser's name, so no other study keeps them.
+    // Only tasks have a use for the browser's name, so no other study keeps it.
     if (arrival && JSON.stringify(plan.frames).includes('"kind":"exp-task-'))
       this.emit({ type: 'arrival', ...arrival })
   }

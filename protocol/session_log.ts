@@ -2,7 +2,7 @@ import { type JsonObject, dictionary, isObject } from './json.js'
 import { joinPieces } from './large_events.js'
 import type { Draw, PlannedFrame } from './resolver/resolve.js'
 
-/** The browser, and the parameters in the address that the participant came by. */
+/** The browser and, for a preview or a simulation, the query in its address. */
 export interface Arrival {
   userAgent: string
   params: Record<string, string>

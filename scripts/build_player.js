@@ -17,7 +17,10 @@ const oneCore = {
   setup(build) {
     const core = JSON.stringify(join(ROOT, 'player/core.ts'))
     build.onLoad(
-      { filter: /player[\\/](views[\\/].*|media[\\/]pdf|own_parts|engine[\\/]hybrid|jspsych[\\/]run)\.tsx?$/ },
+      {
+        filter:
+          /player[\\/](views[\\/].*|media[\\/]pdf|own_parts|engine[\\/]hybrid|jspsych[\\/]run)\.tsx?$/,
+      },
       async ({ path }) => ({
         contents: `${await readFile(path, 'utf8')}\nimport ${core}`,
         loader: path.endsWith('x') ? 'tsx' : 'ts',

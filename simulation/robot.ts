@@ -6,7 +6,7 @@ import type { Actor } from '#protocol/frames/frame'
 import { type JsonObject, isObject } from '#protocol/json'
 import type { OwnApi } from '#protocol/own'
 import { StudyError } from '#protocol/problems'
-import type { PlannedFrame } from '#protocol/resolver/resolve'
+import { LISTED_TRIAL, type PlannedFrame } from '#protocol/resolver/resolve'
 import { answerFrame } from '#simulation/answers'
 import { type Hand, handFor } from '#simulation/hands'
 import type { Mind } from '#simulation/mind'
@@ -45,11 +45,13 @@ export async function drive(page: Page, options: RobotOptions = {}): Promise<voi
     if (seen.stuck) throw new StudyError(seen.stuck)
     if (seen.ended || (seen.frame && until?.(seen.frame.id))) return
     if (seen.frame && seen.frame.id !== current.id) {
-      const { frame } = seen
+      const { frame, seed } = seen
+      // The options that a listed trial shows follow the session's own seed.
+      const setting = frame.kind === LISTED_TRIAL ? { ...context, seed } : context
       const attempt = (decide?: Actor['decide']) =>
-        answerFrame(frame, context, options.own, { decide })
+        answerFrame(frame, setting, options.own, { decide })
       const { data } = options.mind ? (await options.mind.answer(frame, attempt)).answer : attempt()
-      const hand = handFor(frame, data, context.seed)
+      const hand = handFor(frame, data, seed)
       const answers = hand
         ? {}
         : { ...([data.formData, data.answers, data].find(isObject) as JsonObject) }
@@ -68,9 +70,11 @@ export async function drive(page: Page, options: RobotOptions = {}): Promise<voi
   }
 }
 
-function look(page: Page): Promise<{ frame?: PlannedFrame; stuck?: string; ended?: boolean }> {
+function look(
+  page: Page
+): Promise<{ frame?: PlannedFrame; seed: number; stuck?: string; ended?: boolean }> {
   return page.evaluate(
-    `({ frame: window.studyhallFrame, stuck: document.querySelector('[data-stuck]')?.textContent, ended: !!document.querySelector('[data-end]') })`
+    `({ frame: window.studyhallFrame, seed: window.studyhallSeed, stuck: document.querySelector('[data-stuck]')?.textContent, ended: !!document.querySelector('[data-end]') })`
   )
 }
 

@@ -1,10 +1,12 @@
 import { Readable } from 'node:stream'
 import type { HttpContext } from '@adonisjs/core/http'
 import { found } from '#app/exceptions/refusal'
-import { GENERATED_FILES, generatedZip } from '#app/exports/generated_files'
+import { GENERATED_FILES, generatedEntries } from '#app/exports/generated_files'
 import { HUMAN_DATA_FILES, HumanData } from '#app/exports/human_data'
-import { tableCsv, tablesIn } from '#app/exports/tables'
+import { SESSION_TABLE } from '#app/exports/table_rows'
+import { showsQuery, tableCsv, tablesIn } from '#app/exports/tables'
 import { attachment } from '#app/storage/send_ranges'
+import { zipStream } from '#app/storage/zip_stream'
 import { selectionOf } from '#controllers/downloads_controller'
 
 /** The tables that frames declare, and the other files of tasks and trial lists. */
@@ -27,7 +29,8 @@ export default class TablesController {
     const selection = selectionOf(ctx)
     const name = String(ctx.params.name).replace(/\.csv$/, '')
     const columns = found((await tablesIn(selection)).get(name))
-    offer(ctx, `${name}.csv`, 'text/csv; charset=utf-8')
+    const identifies = name === SESSION_TABLE && showsQuery(selection)
+    offer(ctx, `${name}${identifies ? '-identifiable' : ''}.csv`, 'text/csv; charset=utf-8')
     ctx.response.stream(
       Readable.from(tableCsv(selection, name, [...columns]), { objectMode: false })
     )
@@ -42,7 +45,7 @@ export default class TablesController {
   }
 
   async generated(ctx: HttpContext): Promise<void> {
-    const zip = await generatedZip(selectionOf(ctx))
+    const zip = zipStream(generatedEntries(selectionOf(ctx)))
     offer(ctx, GENERATED_FILES, 'application/zip')
     ctx.response.stream(zip)
   }

@@ -1,7 +1,7 @@
-import { once } from 'node:events'
-import type { Readable } from 'node:stream'
+import { Readable } from 'node:stream'
 import type { SessionRecord } from '#app/exports/columns'
 import type { Selection } from '#app/exports/selection'
+import type { ZipEntry } from '#app/storage/zip_stream'
 
 export const GENERATED_FILES = 'generated_files.zip'
 
@@ -20,19 +20,9 @@ export function filesOf({ session, log }: SessionRecord): { path: string; bytes:
   })
 }
 
-/** One file is read at a time, as fast as the zip is taken. */
-export async function generatedZip(selection: Selection): Promise<Readable> {
-  const { ZipArchive } = await import('archiver')
-  const zip = new ZipArchive()
-  const closed = new AbortController()
-  zip.once('close', () => closed.abort())
-  const fill = async (): Promise<void> => {
-    for await (const record of selection.records()) {
-      for (const { path, bytes } of filesOf(record))
-        await once(zip.append(bytes, { name: path }), 'entry', { signal: closed.signal })
-    }
-    await zip.finalize()
+export async function* generatedEntries(selection: Selection): AsyncGenerator<ZipEntry> {
+  for await (const record of selection.records()) {
+    for (const { path, bytes } of filesOf(record))
+      yield { name: path, content: Readable.from(bytes) }
   }
-  fill().catch((error) => zip.destroy(error))
-  return zip
 }

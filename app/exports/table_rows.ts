@@ -2,6 +2,7 @@ import { FRAMES } from '#protocol/frames/index'
 import { type JsonObject, dictionary, isObject } from '#protocol/json'
 import type { SessionLog } from '#protocol/session_log'
 import { TABLE_NAME } from '#protocol/timeline/check_timeline'
+import { parametersOf } from '#protocol/timeline/parameters'
 import { type FrameRecord, recordOf } from '#protocol/timeline/records'
 
 export const SESSION_TABLE = 'session'
@@ -16,10 +17,14 @@ export interface TableRow {
 /** Marks that a reader of any table has to see, under their column names. */
 const MARKS = { answeredBy: 'answered_by', simulated: 'simulated', saveFailed: 'save_failed' }
 
-/** One session's rows in every table. `redact` takes out what the reader may not see. */
-export function rowsOf(log: SessionLog, redact: (data: unknown) => unknown): TableRow[] {
+/** One session's rows in every table. `redact` takes out what the reader has not asked for. */
+export function rowsOf(
+  log: SessionLog,
+  redact: (data: unknown) => unknown,
+  held?: JsonObject
+): TableRow[] {
   const rows: TableRow[] = []
-  const session = new SessionRow(log)
+  const session = new SessionRow(log, held)
   const seen = new Set<string>()
   log.sequence.forEach((frame, place) => {
     const data = redact(log.expData[frame])
@@ -105,12 +110,12 @@ class SessionRow {
   wanted: boolean
   #uses = new Map<string, number>()
 
-  constructor({ arrival, sessionData, conditions, completed }: SessionLog) {
+  constructor({ arrival, sessionData, conditions, completed }: SessionLog, held?: JsonObject) {
     this.wanted = Boolean(arrival) || Object.keys(sessionData).length > 0
     const flow = Object.values(conditions).find((record) => isObject(record) && 'seq_id' in record)
     this.#put('', { ...sessionData })
     this.#put('', { completed, userAgent: arrival?.userAgent, ...(flow as JsonObject) })
-    this.#put('url_', arrival?.params ?? {})
+    this.#put('url_', parametersOf(held, arrival))
   }
 
   add(name: string, rows: JsonObject[]): void {

@@ -2,11 +2,20 @@ import type { SessionRecord } from '#app/exports/columns'
 import { csvRows } from '#app/exports/csv'
 import { hashedProfileId } from '#app/exports/hashed_ids'
 import type { Selection } from '#app/exports/selection'
-import { rowsOf } from '#app/exports/table_rows'
+import { type TableRow, rowsOf } from '#app/exports/table_rows'
 
 const FRAME_ID = 'frame_id'
 
 export type Columns = Map<string, Set<string>>
+
+/** The query that a participant came by can identify them, so it has to be asked for. */
+export function showsQuery({ columns }: Selection): boolean {
+  return columns.some(({ name }) => name === 'response__entry_parameters')
+}
+
+function rowsIn(selection: Selection, { session, log }: SessionRecord): TableRow[] {
+  return rowsOf(log, selection.redact, showsQuery(selection) ? session.parameters : undefined)
+}
 
 /** Each table's columns, in the order in which they first occur. `visit` sees each session on the way. */
 export async function tablesIn(
@@ -16,7 +25,7 @@ export async function tablesIn(
   const tables: Columns = new Map()
   for await (const record of selection.records()) {
     visit?.(record)
-    for (const { table, frame, values } of rowsOf(record.log, (data) => selection.redact(data))) {
+    for (const { table, frame, values } of rowsIn(selection, record)) {
       if (!tables.has(table)) tables.set(table, new Set(frame === undefined ? [] : [FRAME_ID]))
       const columns = tables.get(table)!
       for (const column of Object.keys(values)) columns.add(column)
@@ -33,12 +42,10 @@ export async function* tablePieces(
   const layouts = [...tables].map(([name, columns]) => [name, [...columns]] as const)
   for (const [name, columns] of layouts)
     yield [name, csvRows([['response_uuid', 'child_hashed_id', ...columns]])]
-  for await (const { study, session, log } of selection.records()) {
+  for await (const record of selection.records()) {
+    const { study, session } = record
     const ids = [session.uuid, hashedProfileId(study, session, session.profile)]
-    const rows = Map.groupBy(
-      rowsOf(log, (data) => selection.redact(data)),
-      ({ table }) => table
-    )
+    const rows = Map.groupBy(rowsIn(selection, record), ({ table }) => table)
     for (const [name, columns] of layouts) {
       const cells = rows
         .get(name)

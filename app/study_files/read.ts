@@ -104,7 +104,8 @@ export async function readStudy(
     trials,
     files: new Map([
       ...kept.map(
-        ([path, file]) => [whole ? path : path.replace(KEPT, (start) => start.toLowerCase()), file] as const
+        ([path, file]) =>
+          [whole ? path : path.replace(KEPT, (start) => start.toLowerCase()), file] as const
       ),
       ...Object.entries(trials ?? {}).map(([usual, text]) => [usual, inMemory(text)] as const),
     ]),

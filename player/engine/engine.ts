@@ -8,7 +8,6 @@ import { Recordings } from '../media/recordings.js'
 import type { Connection } from '../session/connect.js'
 import { persist, sessionRequest } from '../session/http.js'
 import { store } from '../session/store.js'
-import { arrival } from './arrival.js'
 import { Frame, now } from './frame.js'
 import { fullscreen } from './fullscreen.js'
 import type { Autopilot } from './hybrid.js'
@@ -19,6 +18,8 @@ import { Signal } from './signal.js'
 import { type View, loadKind, loadOwnCode } from './views.js'
 
 const READING_MS = 8000
+/** Read as the page loads, before the session takes its place in the address. */
+const QUERY = Object.fromEntries(new URLSearchParams(location.search))
 
 export type Screen =
   | { name: 'blank' | 'saving' }
@@ -39,7 +40,9 @@ export class Engine {
     readonly connection: Connection,
     Kind = Run
   ) {
-    const { context, limits } = connection.briefing
+    const { context, limits, mode } = connection.briefing
+    // A participant's query can identify them. The portal holds it apart, so it stays out of the log.
+    const arrival = { userAgent: navigator.userAgent, params: mode === 'live' ? {} : QUERY }
     this.run = new Kind({
       program: connection.program,
       context,
@@ -139,7 +142,7 @@ export class Engine {
     const marked = this.run.log.globalEvents.some(
       ({ eventType }) => eventType === 'hybridSimulation'
     )
-    const wanted = marked || arrival.params.hybridSimulation === 'true'
+    const wanted = marked || QUERY.hybridSimulation === 'true'
     if (!wanted || this.connection.briefing.mode !== 'preview') return undefined
     if (!marked) this.note('hybridSimulation')
     return (await import('./hybrid.js')).autopilot(this)
@@ -197,7 +200,10 @@ export class Engine {
   #show(screen: Screen): void {
     this.screen = screen
     // The browser robot of `studyhall simulate` reads the frame from here.
-    Object.assign(window, { studyhallFrame: this.frame?.visit.frame })
+    Object.assign(window, {
+      studyhallFrame: this.frame?.visit.frame,
+      studyhallSeed: this.frame?.seed,
+    })
     this.changed.fire()
   }
 }

@@ -37,7 +37,7 @@ export default function ProlificEnding({ frame }: ViewProps<typeof prolificEndin
       </div>
     )
   }
-  const code = parameters.prolificCode || String(engine.run.log.arrival?.params.cc ?? '')
+  const code = parameters.prolificCode || String(frame.timeline.params.cc ?? '')
   return (
     <div class="panel" role="status" data-end>
       <Html text={parameters.content} />

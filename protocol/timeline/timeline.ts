@@ -1,9 +1,11 @@
+import type { SessionContext } from '../context.js'
 import { type JsonObject, isObject } from '../json.js'
 import { StudyError } from '../problems.js'
 import { Random } from '../random.js'
 import type { PlannedFrame } from '../resolver/resolve.js'
 import type { ScriptError, ScriptHost } from '../scripts.js'
 import type { SessionLog } from '../session_log.js'
+import { parametersOf } from './parameters.js'
 import { type FrameRecord, recordOf, responseOf } from './records.js'
 
 /** In JSON, a function is written as text. */
@@ -16,7 +18,7 @@ export class Timeline {
   #sent = 0
 
   constructor(
-    private seed: number,
+    private context: SessionContext,
     private scripts: ScriptHost,
     private log: SessionLog
   ) {}
@@ -25,10 +27,14 @@ export class Timeline {
     return this.log.store
   }
 
+  get params(): JsonObject {
+    return parametersOf(this.context.pastSessions[0]?.parameters, this.log.arrival)
+  }
+
   /** `what` names the function in an error, and with `turn` picks its random numbers. */
   call(source: string, args: unknown[], what: string, turn = this.log.steps): unknown {
     try {
-      return this.scripts.call(source, args, new Random(this.seed, `${what}/${turn}`))
+      return this.scripts.call(source, args, new Random(this.context.seed, `${what}/${turn}`))
     } catch (error) {
       const { message, line = 1 } = error as ScriptError
       throw new StudyError(`${what} failed${line > 1 ? ` on its line ${line}` : ''}: ${message}.`)
@@ -43,7 +49,7 @@ export class Timeline {
     const done = sequence.length - (openFrame ? 1 : 0)
     // The scripts' scope keeps the records, so that a long session sends each of them only once.
     const fresh: JsonObject[] = []
-    if (!this.#sent) fresh.push({ index: -1, responseData: arrival })
+    if (!this.#sent) fresh.push({ index: -1, responseData: { ...arrival, params: this.params } })
     for (let place = Math.max(this.#sent - 1, 0); place < done; place++)
       fresh.push(flat(recordOf(this.log, place)))
     const result = this.call(

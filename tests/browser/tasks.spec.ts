@@ -1,10 +1,12 @@
 import { test } from '@japa/runner'
+import { playerUrl } from '#app/site/addresses'
 import { drive } from '#simulation/robot'
 import { settings } from '#start/settings'
-import { press } from '#tests/support/browser'
+import { openPage, press } from '#tests/support/browser'
 import { holdRequests, openStudy } from '#tests/support/player'
-import { eventually } from '#tests/support/scratch'
-import { choice, tableOf, task, trialOf } from '#tests/support/tasks'
+import { eventually, zipWith } from '#tests/support/scratch'
+import { protocolOf, studyIn } from '#tests/support/studies'
+import { choice, lines, rowsIn, tableOf, task, trialOf } from '#tests/support/tasks'
 
 const dots = (more) =>
   task('dots', {
@@ -179,6 +181,55 @@ test.group('Tasks in the player', () => {
       ['a', 'b']
     )
     assert.containSubset(await study.responses(), [{ response: { completed: true } }])
+  })
+
+  test("whoever follows Prolific's link again is the same participant, and their id is in no table unasked", async (context) => {
+    const { assert } = context
+    const ids = [...'abcdef']
+    const experimentFlow = ['x', 'y'].map((condition) => ({
+      condition,
+      blocks: [ids],
+      stimuli_randomization: true,
+    }))
+    const upload = await zipWith({
+      'protocol.json': protocolOf({
+        list: { kind: 'choice', sampler: 'trial-list' },
+        end: task('prolific-ending'),
+      }),
+      'trial.jsonl': lines(ids.map((id) => ({ id, queries: [choice()] }))),
+      'config.json': { experimentFlow },
+    })
+    const study = await studyIn('active', { upload, participant_id_parameter: 'PROLIFIC_PID' })
+    const link = `${playerUrl(study.id, 'deploy')}?PROLIFIC_PID=pid42&STUDY_ID=s&SESSION_ID=n&_b=${btoa('{"cc":"PACKED"}')}`
+    const first = await openPage(context)
+    await first.goto(link)
+    await drive(first, { until: (id) => id.startsWith('2-') })
+    const third = await first.locator('main').getAttribute('data-frame')
+    const [before] = await eventually(
+      async () =>
+        (await study.responses()).some(({ response }) => response.sequence.length === 2) &&
+        study.responses()
+    )
+    await first.close()
+
+    const second = await openPage(context)
+    await second.goto(link)
+    await drive(second)
+    await second.getByText('PACKED').waitFor()
+    const [after, ...others] = await study.responses()
+    assert.isEmpty(others)
+    assert.containSubset(after, {
+      exp_data: before.exp_data,
+      response: { conditions: before.response.conditions, completed: true },
+    })
+    assert.deepEqual(after.response.sequence.slice(0, 3), [...before.response.sequence, third])
+
+    const file = async (name) => (await study.owner.get(`${study.path}/exports/${name}`)).text
+    assert.notInclude((await file('tables/session.csv')) + (await file('events.jsonl')), 'pid42')
+    assert.containSubset(
+      rowsIn(await file('tables/session.csv?data_options=response__entry_parameters')),
+      [{ url_PROLIFIC_PID: 'pid42', url_cc: 'PACKED' }]
+    )
   })
 
   test('a save over the request limit is refused in sight of both sides, and costs no other answer', async (context) => {

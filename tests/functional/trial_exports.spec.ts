@@ -3,6 +3,7 @@ import { createServer } from 'node:http'
 import { buffer } from 'node:stream/consumers'
 import db from '@adonisjs/lucid/services/db'
 import { test } from '@japa/runner'
+import { parse } from 'csv-parse/sync'
 import { openStudy } from '#app/study_files/open'
 import { DEFAULT_LIMITS } from '#protocol/limits'
 import { ask, query, replyTo } from '#protocol/trials/queries'
@@ -145,6 +146,32 @@ test.group('Exports of trial lists and tasks', () => {
     using zip = await openStudy(fileWith(bytes), DEFAULT_LIMITS)
     assert.sameMembers([...zip.files.keys()], ['_._.._a.txt', 'b.txt', '3_B.txt'])
     assert.equal(String(await buffer(await zip.files.get('b.txt').open())), 'Hi')
+  })
+
+  test('Psych-DS data files of answers in any script have no byte order mark, and only declared headers', async ({
+    assert,
+  }) => {
+    const study = await studyIn('active')
+    await (
+      await study.guest()
+    ).emit(trialEvent('0-été', [0, 1, [1, 2], [1, 2, 3], [], [0, 1, 2], 'naïve 猫']))
+    const { bytes } = await study.owner.get(`${study.path}/exports/psychds.zip`)
+    using zip = await openStudy(fileWith(bytes), DEFAULT_LIMITS)
+    const read = async (name) =>
+      new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(
+        await buffer(await zip.files.get(name).open())
+      )
+    const declared = JSON.parse(await read('dataset_description.json')).variableMeasured.map(
+      ({ name }) => name
+    )
+    const texts = await Promise.all(
+      [...zip.files.keys()].filter((name) => name.endsWith('_data.csv')).map(read)
+    )
+    assert.include(texts.join(), 'naïve 猫')
+    for (const text of texts) {
+      assert.notEqual(text[0], '\uFEFF')
+      assert.includeMembers(declared, parse(text)[0])
+    }
   })
 
   test('a session that is sent twice has no partial twin, and an abandoned one keeps its rows', async ({
