@@ -3,6 +3,7 @@ import type { Locator, Page } from 'playwright-core'
 import { imaginedContext, type SessionContext } from '#protocol/context'
 import { DEFAULT_AGE_DAYS } from '#protocol/ages'
 import type { Actor } from '#protocol/frames/frame'
+import { questionnaire } from '#protocol/frames/tasks/questionnaire'
 import { type JsonObject, isObject } from '#protocol/json'
 import type { OwnApi } from '#protocol/own'
 import { StudyError } from '#protocol/problems'
@@ -13,6 +14,8 @@ import type { Mind } from '#simulation/mind'
 
 const LOOK_MS = 40
 const ACT_MS = 1500
+/** A form that is not through by then has refused the answers. */
+const FORM_MS = 60_000
 const IMAGE_CHOICES = ['selectedImage', 'currentlyHighlighted']
 
 export interface RobotOptions {
@@ -40,6 +43,7 @@ export async function drive(page: Page, options: RobotOptions = {}): Promise<voi
   }
 
   for (; inPlayer(); await setTimeout(LOOK_MS)) {
+    if (page.isClosed()) throw new Error('The browser was closed.')
     const seen = await look(page).catch(() => null)
     if (!seen) continue
     if (seen.stuck) throw new StudyError(seen.stuck)
@@ -57,10 +61,10 @@ export async function drive(page: Page, options: RobotOptions = {}): Promise<voi
         : { ...([data.formData, data.answers, data].find(isObject) as JsonObject) }
       current = { id: frame.id, since: Date.now(), answers, hand }
     }
-    if (Date.now() - current.since > patienceMs) {
-      throw new StudyError(
-        `The frame "${current.id}" did not end within ${patienceMs / 1000} seconds.`
-      )
+    const limit =
+      seen.frame?.kind === questionnaire.kind ? Math.min(patienceMs, FORM_MS) : patienceMs
+    if (Date.now() - current.since > limit) {
+      throw new StudyError(`The frame "${current.id}" did not end within ${limit / 1000} seconds.`)
     }
     const scope = seen.frame
       ? page.locator(`[data-frame=${JSON.stringify(seen.frame.id)}]`)

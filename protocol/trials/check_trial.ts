@@ -35,16 +35,21 @@ export function checkTrial(frame: JsonObject): Finding[] {
       path[0] === 'queries' && ['option', 'answer', 'slider_config'].includes(String(path[2]))
   )
   if (lost) error('This has a value of the wrong type.', ...lost)
-  parameters.stimuli.forEach(({ input_type: type, media_url: urls }, index) => {
+  const warn = (message: string, ...path: Path): void =>
+    void findings.push({ severity: 'warning', message, path })
+  parameters.stimuli.forEach(({ input_type: type, media_url: urls, text, title }, index) => {
+    if (type === 'text' && !text && !title) warn('This stimulus has no "text".', 'stimuli', index)
     if (type !== 'text' && !urls.length) error(`This ${type} has no "media_url".`, 'stimuli', index)
   })
   parameters.queries.forEach((query, index) => {
     const fault = faultOf(query)
     if (fault) error(fault, 'queries', index)
+    if (parameters.role === 'quiz' && query.option.length && query.answer === undefined)
+      warn('This question of a quiz has no "answer", so any will do.', 'queries', index)
     const twin = parameters.queries.slice(0, index).some(({ tag }) => tag && tag === query.tag)
     if (!twin || query.type === 'text-instruction') return
     const message = `Two queries have the tag "${query.tag}". This one is saved as "${query.tag}_${index + 1}".`
-    findings.push({ severity: 'warning', message, path: ['queries', index, 'tag'] })
+    warn(message, 'queries', index, 'tag')
   })
   return findings
 }

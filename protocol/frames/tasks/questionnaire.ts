@@ -91,7 +91,7 @@ function randomAnswer(question: JsonObject, random: Random): unknown {
   const cells = (): JsonObject =>
     form(objects(columns), {
       type: question.cellType ?? 'dropdown',
-      choices: question.choices ?? [1, 2, 3, 4, 5],
+      choices: question.choices,
     })
   const times = (count: unknown, make: () => unknown): unknown[] =>
     Array.from({ length: Math.min(Number(count) || 1, MOST_ITEMS) }, make)
