@@ -1,5 +1,5 @@
-/* exported generateProtocol */
 // The functions below are sent on as text, so each can use only its own arguments.
+// eslint-disable-next-line @typescript-eslint/no-unused-vars
 function generateProtocol() {
   const dots = {
     kind: 'exp-task-dots',

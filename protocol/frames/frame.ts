@@ -80,8 +80,8 @@ export interface FrameDefinition<Parameters = CommonParameters, Data = JsonObjec
   simulate(parameters: Parameters, participant: Actor): Simulated<Data>
 }
 
-export type ParametersOf<F> = F extends FrameDefinition<infer P, infer _> ? P : never
-export type DataOf<F> = F extends FrameDefinition<infer _, infer D> ? D : never
+export type ParametersOf<F> = F extends FrameDefinition<infer P, unknown> ? P : never
+export type DataOf<F> = F extends FrameDefinition<ParametersOf<F>, infer D> ? D : never
 
 /** A definition as it is written. */
 export type FrameSource<P extends Shape, D extends Shape> = {

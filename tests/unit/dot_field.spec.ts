@@ -29,9 +29,9 @@ const going = (moves, direction) =>
   )
 
 test.group('Random dots', () => {
-  test('their measured coherence, direction and speed are their parameters', ({ assert }) => {
+  test('their measured coherence, direction and speed are their parameters', async ({ assert }) => {
     const whole = (min, max) => fc.integer({ min, max })
-    fc.assert(
+    await fc.assert(
       fc.property(
         whole(0, 70),
         whole(0, 30),

@@ -143,8 +143,8 @@ test.group('Sampling', () => {
     assert.throws(() => sampleParticipants('grid', 2, {}), /sobol, halton or random/)
   })
 
-  test('the array helpers keep every item, and a seed repeats every draw', ({ assert }) => {
-    fc.assert(
+  test('the array helpers keep every item, and a seed repeats every draw', async ({ assert }) => {
+    await fc.assert(
       fc.property(fc.array(fc.integer()), fc.integer({ min: 1, max: 9 }), (items, count) => {
         const lengths = chunk(items, count).map(({ length }) => length)
         assert.deepEqual(chunk(items, count).flat(), items)

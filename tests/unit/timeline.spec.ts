@@ -159,7 +159,7 @@ test.group('Timelines', () => {
     testing.assert.equal(play(run).expData['0-a'].frameDuration, 0.005)
   })
 
-  test('a simulated questionnaire answers the questions that show, with values that they take', ({
+  test('a simulated questionnaire answers the questions that show, with values that they take', async ({
     assert,
   }) => {
     const elements = [
@@ -172,7 +172,7 @@ test.group('Timelines', () => {
       { type: 'matrix', name: 'grid', rows: ['r'], columns: [{ value: 7, text: 'Seven' }] },
       { type: 'html', name: 'note' },
     ]
-    fc.assert(
+    await fc.assert(
       fc.property(fc.nat(), (seed) => {
         const { pet, love, ...rest } = answerFrame(
           { id: '0-a', ...task('questionnaire', { surveyJson: { elements } }) },
@@ -247,7 +247,7 @@ test.group('Tables', () => {
     assert.containSubset(tables.keys[1].values, { n: 2, key: 'button', trial_name: 'mine' })
   })
 
-  test('whatever a player sends, the tables can still be read', ({ assert }) => {
+  test('whatever a player sends, the tables can still be read', async ({ assert }) => {
     const fields = fc.dictionary(
       fc.constantFrom(
         'answers',
@@ -276,7 +276,7 @@ test.group('Tables', () => {
         when: fc.jsonValue(),
       })
     )
-    fc.assert(
+    await fc.assert(
       fc.property(fc.array(event), (events) => {
         for (const name of Object.keys(tablesOf(new SessionLog(events))))
           assert.match(name, /^[\w-]+$/)

@@ -124,12 +124,14 @@ test.group('Trial lists', () => {
     }
   })
 
-  test('any objects come back from their lines, with the right line numbers', ({ assert }) => {
+  test('any objects come back from their lines, with the right line numbers', async ({
+    assert,
+  }) => {
     const object = fc.dictionary(
       fc.string().filter((key) => key !== '__proto__'),
       fc.oneof(fc.string(), fc.array(fc.record({ a: fc.string() })))
     )
-    fc.assert(
+    await fc.assert(
       fc.property(fc.array(object), fc.constantFrom(0, 2), (objects, indent) => {
         const texts = objects.map((one) => JSON.stringify(one, null, indent))
         const { entries, faults } = readJsonLines(texts.join('\n'), DEFAULT_LIMITS)
