@@ -37,7 +37,7 @@ export default function ListedTrial({ frame }: Props): VNode {
   return missing ? (
     <Panels frame={frame} missing={missing} />
   ) : (
-    <p class="late">{t('Loading the study…')}</p>
+    <p class="late on-white">{t('Loading the study…')}</p>
   )
 }
 
@@ -56,7 +56,11 @@ function Panels({ frame, missing }: Props & { missing: string[] }): VNode {
           <Rich inline text={title} />
         </h2>
       )}
-      <div class={left.length && (queries.length || aside.length) ? 'panels' : 'panel'}>
+      <div
+        class={
+          left.length && (queries.length || aside.length) ? 'panels on-white' : 'panel on-white'
+        }
+      >
         <div ref={(panel) => keepInView(panel)}>
           {left.map((one) => (
             <StimulusView stimulus={one} missing={missing} />

@@ -75,7 +75,7 @@ export function Slider({ query, names, option, value, disabled, onChange }: Prop
             take(event.currentTarget.valueAsNumber)
         }}
       />
-      <div class="labels">
+      <div class="labels" style={{ '--count': labels.length || 1 }}>
         {labels.map(({ value: point, label }) => (
           <span
             style={{ '--at': share(point), 'maxWidth': `${Math.min(96 / labels.length, 45)}%` }}
