@@ -5,8 +5,15 @@ import { constants } from 'node:os'
 import { dirname, join } from 'node:path'
 
 /** Calls `program` if this is Node 24 or later; otherwise runs this script again on the packaged one. */
-export async function runOnNode24(program) {
+export async function runOnNode24(program, flags = []) {
   if (Number.parseInt(process.versions.node) >= 24) {
+    // V8 reads these only as it starts. This keeps the process's id; Windows cannot, and does without.
+    if (flags.some((flag) => !process.execArgv.includes(flag)) && process.platform !== 'win32')
+      process.execve(
+        process.execPath,
+        [process.execPath, ...process.execArgv, ...flags, ...process.argv.slice(1)],
+        process.env
+      )
     // The channel closes when the launcher is killed, which must not leave a server behind.
     if (process.env.STUDYHALL_LAUNCHED && process.channel) {
       delete process.env.STUDYHALL_LAUNCHED
@@ -16,7 +23,7 @@ export async function runOnNode24(program) {
     return program()
   }
 
-  const child = spawn(packagedNode(), process.argv.slice(1), {
+  const child = spawn(packagedNode(), [...flags, ...process.argv.slice(1)], {
     stdio: ['inherit', 'inherit', 'inherit', 'ipc'],
     env: { ...process.env, STUDYHALL_LAUNCHED: '1' },
   })

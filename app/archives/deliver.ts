@@ -1,7 +1,7 @@
 import db from '@adonisjs/lucid/services/db'
 import { type ArchiveKind, type Clip, archiveName, listClips } from '#app/archives/clips'
 import { archiveLink, mayDownload } from '#app/archives/links'
-import { keepMemoryLow } from '#app/site/memory'
+import { keepMemoryLow } from '#app/archives/memory'
 import { archiveLock, purgeArchives } from '#app/archives/purge'
 import { writeZip } from '#app/archives/zip'
 import { watchableRecordings } from '#app/consent/visibility'

@@ -13,7 +13,8 @@ const FAMILIES_A_DAY = 50
 
 /** Tells families of public studies that suit them: each family of one a day, and each child of a study once. */
 export async function sendAnnouncements(day = siteDay()): Promise<string[]> {
-  await using _turn = await lock('announcements', new AbortController().signal)
+  await using cleanUp = new AsyncDisposableStack()
+  cleanUp.use(await lock('announcements', new AbortController().signal))
   const studies = await Study.whole()
     .where({ state: 'active', public: true })
     .whereNotNull('live_revision_id')

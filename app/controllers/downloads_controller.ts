@@ -6,7 +6,6 @@ import { EXPORTS, downloadName } from '#app/exports/index'
 import { Selection } from '#app/exports/selection'
 import { partsOf } from '#app/sessions/recordings'
 import { queryText } from '#app/site/lists'
-import { keepMemoryLow } from '#app/site/memory'
 import { blobKey } from '#app/storage/blobs'
 import { attachment, sendParts } from '#app/storage/send_ranges'
 import { studyStore, videoStore } from '#app/storage/store'
@@ -41,14 +40,6 @@ export function selectionOf({ request, study, mode }: HttpContext): Selection {
   )
 }
 
-export function streamOf(parts: AsyncIterable<string | Uint8Array>): Readable {
-  async function* frugally(): AsyncGenerator<string | Uint8Array> {
-    using _watch = keepMemoryLow()
-    yield* parts
-  }
-  return Readable.from(frugally(), { objectMode: false })
-}
-
 /** Sends the one of these recordings that the route names. */
 export async function sendRecording(
   ctx: HttpContext,
@@ -77,7 +68,7 @@ export default class DownloadsController {
 
     response.header('content-type', TYPES[params.name.split('.')[1]])
     response.header('content-disposition', attachment(downloadName(params.name, selection)))
-    response.stream(streamOf(write(selection)))
+    response.stream(Readable.from(write(selection), { objectMode: false }))
   }
 
   async recording(ctx: HttpContext): Promise<void> {

@@ -7,16 +7,9 @@ const LEAST_GARBAGE = 24 * MB
 const LOOK_MS = 100
 
 let collect: NodeJS.GCFunction | undefined
-let holders = 0
-let watch: Disposable
 
 /** Where memory is plentiful, V8 lets a long stream pile up hundreds of megabytes of garbage. */
 export function keepMemoryLow(): Disposable {
-  if (!holders++) watch = startWatching()
-  return { [Symbol.dispose]: () => void (--holders || watch[Symbol.dispose]()) }
-}
-
-function startWatching(): Disposable {
   setFlagsFromString('--expose-gc')
   collect ??= runInNewContext('gc') as NodeJS.GCFunction
   const allowed = process.memoryUsage.rss() + ALLOWED_GROWTH
