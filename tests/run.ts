@@ -1,4 +1,6 @@
 import '#tests/support/environment'
+import { globSync } from 'node:fs'
+import { pathToFileURL } from 'node:url'
 import { assert } from '@japa/assert'
 import { configure, processCLIArgs, run } from '@japa/runner'
 import * as fc from 'fast-check'
@@ -12,10 +14,15 @@ fc.configureGlobal({ seed: 20_261_221, numRuns: 100 })
 const { portal } = await import('#tests/support/portal')
 const { closeBrowser } = await import('#tests/support/browser')
 
+const [share, shares] = (process.env.TEST_SHARE ?? '0/1').split('/').map(Number)
 const suite = (name: string, timeout: number) => ({
   name,
   timeout,
-  files: [`tests/${name}/**/*.spec.ts`],
+  files: () =>
+    globSync(`tests/${name}/**/*.spec.ts`)
+      .sort()
+      .filter((_, index) => index % shares === share)
+      .map((path) => pathToFileURL(path)),
 })
 const onRequest = [
   suite('thorough', 180_000),

@@ -211,7 +211,10 @@ const SAMPLES = {
   'exp-lookit-exit-survey': [{}],
 }
 
-const missing = [...FRAMES.keys()].find((kind) => !SAMPLES[kind])
+// The other kinds have tests of their own.
+const missing = [...FRAMES.keys()].find(
+  (kind) => !SAMPLES[kind] && !/^exp-(task|chain|live)-/.test(kind)
+)
 if (missing) throw new Error(`The gallery has no sample of ${missing}`)
 
 /** One frame of every kind, named after it. */

@@ -50,6 +50,9 @@ test.group('jsPsych', () => {
     await page.getByText('Ask Test child whether').waitFor()
     await press(page, 'Start')
     await press(page, 'Big')
+    // A recording exists from its first whole second, and a reload before that would leave none.
+    await study.accept(id)
+    await eventually(async () => (await study.owner.must('GET', `sessions/${id}`)).recordings[1])
     await page.context().setOffline(true)
     await press(page, 'Small')
     assert.deepEqual(
@@ -68,7 +71,6 @@ test.group('jsPsych', () => {
       (await study.owner.must('GET', `sessions/${id}/consent`)).forms[0],
       'draw the line'
     )
-    await study.accept(id)
     const { exp_data: rows, response, recordings } = await study.owner.must('GET', `sessions/${id}`)
     assert.deepEqual(
       rows.map((row) => row.trial_index),
