@@ -48,7 +48,7 @@ export async function connect(onTrouble: OnTrouble): Promise<Connection | null> 
     persist(() => sessionRequest<T>(session, 'GET', path), onTrouble)
   const briefing = await get<Briefing>('context')
   if (new URL(briefing.player_url).pathname !== new URL('.', location.href).pathname) {
-    location.replace(`${briefing.player_url}#session=${session.id}`)
+    location.replace(`${briefing.player_url}${location.search}#session=${session.id}`)
     return null
   }
 
@@ -79,7 +79,8 @@ async function start(wanted: URLSearchParams, onTrouble: OnTrouble): Promise<Kep
   )
   const session = { id, token, startedAt: Date.now() }
   await store.keep(session)
-  history.replaceState(null, '', `${location.pathname}#session=${id}`)
+  // The query stays: studies' scripts read it from the address.
+  history.replaceState(null, '', `#session=${id}`)
   return session
 }
 

@@ -77,6 +77,7 @@ test.group('Every kind of frame', () => {
       const noCamera = kind === 'exp-lookit-start-recording' ? '&nocamera' : ''
       await page.goto(`${address}?n=${index}${noCamera}`)
       await page.locator('[data-frame]').waitFor()
+      context.assert.equal(await page.evaluate('studyhallFrame.kind'), kind)
       if ('pauseKey' in FRAMES.get(kind).parameters.shape) {
         await page
           .locator('.room, .cover [data-todo]')

@@ -117,7 +117,7 @@ test.group('jsPsych', () => {
         'server.ts': 'const secret = 1',
         'plugins/long.js': `var jsPsychLong = class { static info = { name: 'long', version: '1', parameters: {}, data: {} }; async trial() { return { audio: 'é'.repeat(1500000) } } }`,
         'experiment.js': `const record = [{ type: chsRecord.TrialRecordExtension }]
-        const jsPsych = initJsPsych({ extensions: record, on_finish: () => jsPsych.data.addProperties({ from: chs.parameters.from }) })
+        const jsPsych = initJsPsych({ extensions: record, on_finish: () => jsPsych.data.addProperties({ from: chs.parameters.from, read: jsPsych.data.getURLVariable('from') }) })
         const hotspots = [{ id: 'corner', x: 0, y: 0, width: 30, height: 30 }]
         await jsPsych.run([
           { type: chsSurvey.ConsentSurveyPlugin, survey_json: { elements: [{ type: 'text', name: 'signature' }] } },
@@ -144,8 +144,12 @@ test.group('jsPsych', () => {
       { hotspot_clicked: 'last' },
     ])
     context.assert.deepEqual(
-      [rows[2].audio.length, rows.map(({ from }) => from), response.sequence.length],
-      [1_500_000, Array(5).fill('poster'), 5]
+      [
+        rows[2].audio.length,
+        rows.map(({ from, read }) => `${from} ${read}`),
+        response.sequence.length,
+      ],
+      [1_500_000, Array(5).fill('poster poster'), 5]
     )
     context.assert.include(
       (await study.owner.get(`${study.path}/exports/events.jsonl`)).text,
