@@ -129,7 +129,7 @@ test.group('jsPsych', () => {
       },
       { query: '?from=poster' }
     )
-    const folder = page.url().split('#')[0]
+    const folder = page.url().split(/[?#]/)[0]
     await page.getByRole('textbox').fill('Signed')
     await press(page, 'Complete')
     await page.getByText('Press F').waitFor()
