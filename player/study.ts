@@ -6,6 +6,7 @@ import type { CommonParameters } from '#protocol/frames/parameters'
 import type { Frame } from './engine/frame.js'
 
 export * from '#protocol/authoring'
+export * from '#protocol/server/authoring'
 export * from './own_parts.js'
 export { defineSimulation, invokeLLM } from '#protocol/simulation/script'
 export type { Frame }

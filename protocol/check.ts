@@ -1,11 +1,13 @@
 import { type Finding, checkFrame } from './check_frame.js'
 import { imaginedContext } from './context.js'
 import { FRAMES } from './frames/index.js'
+import { liveFrame } from './frames/live.js'
 import { prolificEnding } from './frames/tasks/pages.js'
 import { type Program, isGenerator, protocolFor } from './generator.js'
 import { isObject } from './json.js'
 import { JsonSource } from './json_source.js'
 import type { Limits } from './limits.js'
+import { MAIN_PART } from './live/messages.js'
 import type { OwnApi } from './own.js'
 import { ProblemList } from './problem_list.js'
 import { type Problem, StudyError } from './problems.js'
@@ -48,6 +50,8 @@ export interface CheckOptions {
   own?: OwnApi
   /** Checked already, in the files that it was read from. */
   trials?: TrialList
+  /** The runs of pages that server.ts declares, if there is one. */
+  liveParts?: string[]
 }
 
 /** Finds a protocol's problems by resolving it for each of its parameter sets, or for several seeds. */
@@ -82,6 +86,7 @@ class Checker {
   #types = new Map<string, FrameType>([...FRAMES].map(([kind, { type }]) => [kind, type]))
   #seen = new Set<string>()
   #runsTrials = false
+  #shownParts = new Set<string>()
 
   constructor(private options: CheckOptions) {
     this.problems = new ProblemList(options.file)
@@ -125,6 +130,12 @@ class Checker {
         ['sequence']
       )
     }
+    for (const part of this.options.liveParts ?? []) {
+      if (this.#shownParts.has(part)) continue
+      const frame = `{"kind": "exp-live"${part === MAIN_PART ? '' : `, "part": "${part}"`}}`
+      const message = `Nothing shows some pages of server.ts. Add the frame ${frame} to the sequence.`
+      this.problems.add('warning', message, ['sequence'])
+    }
   }
 
   #checkFrames(frames: PlannedFrame[], { origins, containers }: Resolver): void {
@@ -164,12 +175,24 @@ class Checker {
     const { assets, own } = this.options
     const definition = FRAMES.get(frame.kind)
     const ofTrial = frame.kind === LISTED_TRIAL ? checkTrial(frame) : []
-    if (definition) return [...ofTrial, ...checkFrame(definition, frame, assets)]
+    const ofLive = frame.kind === liveFrame.kind ? this.#checkPart(frame) : []
+    if (definition) return [...ofTrial, ...ofLive, ...checkFrame(definition, frame, assets)]
     if (CONTROL_KINDS.includes(frame.kind)) return checkControl(frame)
     if (frame.kind === FRAME_SELECT) return []
     if (this.#types.has(frame.kind)) return own!.check(frame, [...assets])
     const message = `This player has no frame of the kind "${frame.kind}".${didYouMean(frame.kind, [...this.#types.keys(), ...CONTROL_KINDS, IF_BLOCK, WHILE_BLOCK])}`
     return [{ severity: 'error', message, path: ['kind'] }]
+  }
+
+  #checkPart(frame: PlannedFrame): Finding[] {
+    const { liveParts: parts } = this.options
+    const part = String(frame.part ?? MAIN_PART)
+    this.#shownParts.add(part)
+    if (parts?.includes(part)) return []
+    const message = parts
+      ? `server.ts has no part "${part}".${didYouMean(part, parts)}`
+      : 'This frame shows the pages of server.ts, and the study has no such file.'
+    return [{ severity: 'error', message, path: [] }]
   }
 
   #checkOutline(frames: PlannedFrame[]): void {

@@ -1,5 +1,5 @@
 import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64'
-import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus'
+import { xoroshiro128plus, xoroshiro128plusFromState } from 'pure-rand/generator/xoroshiro128plus'
 import type { RandomGenerator } from 'pure-rand/types/RandomGenerator'
 
 /** Seeded random numbers. Each `stream` of a seed is independent of its others. */
@@ -10,6 +10,17 @@ export class Random {
     this.#generator = xoroshiro128plus(scramble(`${seed}/${stream}`))
     // The first outputs follow the seed's bits closely.
     for (let i = 0; i < 8; i++) this.#generator.next()
+  }
+
+  /** Goes on from where another generator's `state` was read. */
+  static fromState(state: readonly number[]): Random {
+    const random = new Random(0)
+    random.#generator = xoroshiro128plusFromState(state)
+    return random
+  }
+
+  get state(): readonly number[] {
+    return this.#generator.getState()
   }
 
   /** From 0 up to, but not including, 1. */

@@ -42,6 +42,7 @@ export async function takePartInBrowser(
   const error = await drive(page, {
     context,
     mind,
+    lull: role.lull,
     own: code.length ? ownCode(scripts) : undefined,
   }).catch((thrown) => {
     if (!(thrown instanceof StudyError)) throw thrown

@@ -6,6 +6,7 @@ import { type AskModel, Decider } from '#protocol/simulation/decider'
 import { QuickJsScripts } from '#sandbox/quickjs_scripts'
 import { LanguageModel, type ModelAccess } from '#simulation/language_model'
 import { Line } from '#simulation/line'
+import { Lull } from '#simulation/lull'
 import type { Role } from '#simulation/mind'
 import type { Outcome } from '#simulation/participant'
 import { type Report, Tally } from '#simulation/tally'
@@ -30,7 +31,8 @@ export interface Crowd {
 
 /** What the portal does for a crowd. */
 export interface Organiser {
-  ticket(seed: number): Promise<{ ticket: string; url: string }>
+  /** For the participant with this `number`, from 1 to `total`. */
+  ticket(seed: number, number: number, total: number): Promise<{ ticket: string; url: string }>
   acceptConsent(session: string): Promise<void>
   progress(done: number, total: number): Promise<void>
 }
@@ -51,22 +53,27 @@ export async function sendCrowd(crowd: Crowd, organiser: Organiser, way: Way): P
   const [admissions, deals] = [new Line(), new Line()]
   // Outcomes are counted in order too, so that the report is the same however they were scheduled.
   const waiting = new Map<number, Outcome | Error>()
+  const lull = new Lull()
   let [started, counted] = [0, 0]
 
   async function oneAfterAnother(): Promise<void> {
+    using _working = lull.work()
     while (started < total) {
       const number = ++started
       const role: Role = {
         ...{
           script: crowd.script,
           models,
+          lull,
           traits: drawn?.[(number - 1) % drawn.length] ?? { index: number - 1 },
         },
         ...{ ask: askAs(`${seed}/${number}`), admission: admissions.join(), dealing: deals.join() },
       }
       try {
         const entry = await organiser.ticket(
-          new Random(seed, `participant ${number}`).int(0, 2 ** 31 - 1)
+          new Random(seed, `participant ${number}`).int(0, 2 ** 31 - 1),
+          number,
+          total
         )
         const outcome = await way(entry, role)
         await organiser.acceptConsent(outcome.session)

@@ -5,6 +5,7 @@ import type { PlannedFrame } from '#protocol/resolver/resolve'
 import type { ScriptHost } from '#protocol/scripts'
 import { type AskModel, Decider } from '#protocol/simulation/decider'
 import type { Place } from '#simulation/line'
+import type { Lull } from '#simulation/lull'
 
 /** What sets one participant of a crowd apart. */
 export interface Role {
@@ -17,6 +18,7 @@ export interface Role {
   /** Sessions start, and get their conditions, in the order of their numbers. */
   admission: Place
   dealing: Place
+  lull?: Lull
 }
 
 /** How one simulated participant answers: by the study's script where it has a say, and else as usual. */
@@ -46,10 +48,10 @@ export class Mind {
   }
 
   /** A model's reply can be carried on in the state, so every decision after one is labelled as the model's. */
-  async answer(
+  async answer<Result = Answer>(
     frame: PlannedFrame,
-    attempt: (decide?: Actor['decide']) => Answer
-  ): Promise<{ answer: Answer; label: JsonObject }> {
+    attempt: (decide?: Actor['decide']) => Result
+  ): Promise<{ answer: Result; label: JsonObject }> {
     if (!this.#decider?.covers(frame)) return { answer: attempt(), label: {} }
     const answer = await this.#decider.answer(frame, attempt)
     const { models } = this

@@ -1,4 +1,5 @@
 import type { Answer } from '#protocol/frames/answer'
+import { liveFrame } from '#protocol/frames/live'
 import type { Program } from '#protocol/generator'
 import { type JsonObject, isObject } from '#protocol/json'
 import type { Admission, Briefing } from '#protocol/play_api'
@@ -9,6 +10,7 @@ import { playFrame } from '#protocol/simulation/play_frame'
 import { QuickJsScripts } from '#sandbox/quickjs_scripts'
 import { answerFrame } from '#simulation/answers'
 import { call } from '#simulation/http'
+import { type LivePort, playLive, socketPort } from '#simulation/live_participant'
 import { Mind, type Role } from '#simulation/mind'
 import { SessionClient } from '#simulation/session_client'
 import { speak } from '#simulation/speech'
@@ -92,12 +94,15 @@ export async function rehearse(venue: Venue, entry: Entry, role?: Role): Promise
   }
 
   let mind: Mind | undefined
+  let live: LivePort | undefined
+  const attend = (): LivePort => (live ??= socketPort(venue.playUrl, admission))
   try {
     await run.start(async (deal) => {
       await role?.dealing.turn
       return (await client.call<{ choice: number }>('POST', 'assignments', deal)).choice
     })
     role?.dealing.pass()
+    if (run.log.frames.some(({ kind }) => kind === liveFrame.kind)) attend()
     outcome.mind = mind = new Mind(scripts, context.seed, role)
     if (mind.state) run.noteTraits('initial', mind.state)
 
@@ -105,9 +110,11 @@ export async function rehearse(venue: Venue, entry: Entry, role?: Role): Promise
       const { frame } = visit
       if (visit.id.endsWith(`-repeat-${MOST_REPEATS}`))
         throw new DeadEnd(`The study keeps coming back to the frame "${visit.id}".`)
-      const { answer, label } = await mind.answer(frame, (decide) =>
-        answerFrame(frame, context, run.own, { decide, timeline: run.timeline })
-      )
+      const { answer, label } = await (frame.kind === liveFrame.kind
+        ? playLive(attend(), frame, { mind, seed: context.seed, lull: role?.lull })
+        : mind.answer(frame, (decide) =>
+            answerFrame(frame, context, run.own, { decide, timeline: run.timeline })
+          ))
       clock = playFrame(run, visit, answer, clock, { ...(await record(visit, answer)), ...label })
       if (answer.refusal) throw new DeadEnd(answer.refusal)
       if (answer.ends) break
@@ -124,6 +131,8 @@ export async function rehearse(venue: Venue, entry: Entry, role?: Role): Promise
       message,
     }
     run.note({ eventType: 'error', timestamp: new Date(clock).toISOString(), message })
+  } finally {
+    await live?.leave(!run.log.completed)
   }
   await client.send(run.takeEvents(), { last: true })
   return outcome

@@ -3,6 +3,7 @@ import type { Locator, Page } from 'playwright-core'
 import { imaginedContext, type SessionContext } from '#protocol/context'
 import { DEFAULT_AGE_DAYS } from '#protocol/ages'
 import type { Actor } from '#protocol/frames/frame'
+import { liveFrame } from '#protocol/frames/live'
 import { questionnaire } from '#protocol/frames/tasks/questionnaire'
 import { type JsonObject, isObject } from '#protocol/json'
 import type { OwnApi } from '#protocol/own'
@@ -10,6 +11,9 @@ import { StudyError } from '#protocol/problems'
 import { LISTED_TRIAL, type PlannedFrame } from '#protocol/resolver/resolve'
 import { answerFrame } from '#simulation/answers'
 import { type Hand, handFor } from '#simulation/hands'
+import { pagePort } from '#simulation/live_hands'
+import { playLive } from '#simulation/live_participant'
+import type { Lull } from '#simulation/lull'
 import type { Mind } from '#simulation/mind'
 
 const LOOK_MS = 40
@@ -22,6 +26,7 @@ export interface RobotOptions {
   context?: SessionContext
   own?: OwnApi
   mind?: Mind
+  lull?: Lull
   /** Stops when a frame whose id this accepts is showing. */
   until?: (frame: string) => boolean
   /** How long one frame may take. */
@@ -48,7 +53,11 @@ export async function drive(page: Page, options: RobotOptions = {}): Promise<voi
     if (!seen) continue
     if (seen.stuck) throw new StudyError(seen.stuck)
     if (seen.ended || (seen.frame && until?.(seen.frame.id))) return
-    if (seen.frame && seen.frame.id !== current.id) {
+    if (seen.frame?.kind === liveFrame.kind && seen.frame.id !== current.id) {
+      const { mind, lull } = options
+      await playLive(pagePort(page, fill), seen.frame, { mind, lull, seed: seen.seed })
+      current = { id: seen.frame.id, since: Date.now(), answers: {}, hand: undefined }
+    } else if (seen.frame && seen.frame.id !== current.id) {
       const { frame, seed } = seen
       // The options that a listed trial shows follow the session's own seed.
       const setting = frame.kind === LISTED_TRIAL ? { ...context, seed } : context

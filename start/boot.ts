@@ -65,6 +65,8 @@ export async function startPortal(port: number, host = '127.0.0.1'): Promise<Por
     const { settings } = await import('#start/settings')
     const { readiness } = await import('#app/site/readiness')
     const { startJobs } = await import('#app/queue/start')
+    const { startLive } = await import('#app/live/start')
+    const live = await startLive(listener)
     const jobs = await startJobs('web')
 
     return {
@@ -73,7 +75,7 @@ export async function startPortal(port: number, host = '127.0.0.1'): Promise<Por
       open: () => void (readiness.ready = true),
       async close() {
         const impatient = setTimeout(() => listener.closeAllConnections(), CLOSE_GRACE_MS)
-        await Promise.all([once(listener.close(), 'close'), jobs.stop()])
+        await Promise.all([once(listener.close(), 'close'), live.stop(), jobs.stop()])
         clearTimeout(impatient)
         await app.terminate()
       },

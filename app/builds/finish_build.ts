@@ -1,9 +1,11 @@
 import { folderOf } from '#app/builds/publish'
 import { isFull } from '#app/eligibility/limit'
 import { conflict } from '#app/exceptions/refusal'
+import { addDeclaredRooms } from '#app/live/rooms'
 import { buildEnded } from '#app/mails/letters'
 import { post } from '#app/mails/post'
 import type { Manifest } from '#app/storage/blobs'
+import type { DeclaredRoom } from '#app/study_files/rooms'
 import { audienceOf } from '#app/workflow/transition'
 import Build from '#models/build'
 import Publication from '#models/publication'
@@ -12,7 +14,7 @@ import StudyLog from '#models/study_log'
 import type User from '#models/user'
 import { authorize } from '#policies/permission_policy'
 
-type Outcome = { files: Manifest | null } | { exception: string }
+type Outcome = { files: Manifest | null; rooms?: DeclaredRoom[] } | { exception: string }
 
 /** Frees the study at once. The worker finds the build ended, and stops its container. */
 export async function cancelBuild(study: Study, build: Build, actor: User): Promise<void> {
@@ -47,6 +49,8 @@ export function finishBuild({ id, studyId }: Build, outcome: Outcome): Promise<b
       }
       build.keepPaused ||= await isFull(study)
       switchTo(study, build)
+      for (const line of await addDeclaredRooms(study, outcome.rooms ?? [], client))
+        build.log += `${line}\n`
       build.merge({ status: 'succeeded', log: `${build.log}Done\n` })
     }
     await build.merge({ finishedAt: new Date().toISOString() }).save()

@@ -7,6 +7,7 @@ import { headersOf } from '#app/storage/file_headers'
 import { studyStore } from '#app/storage/store'
 import { checkRevision } from '#app/studies/protocol'
 import type Build from '#models/build'
+import Cohort from '#models/cohort'
 import Publication from '#models/publication'
 import type Revision from '#models/revision'
 import Session from '#models/session'
@@ -75,11 +76,17 @@ async function prune(study: Study, build: Build, log: BuildLog): Promise<void> {
     .select('revision_id')
     .where('study_id', study.id)
     .where('mode', live ? '=' : '<>', 'live')
+  const ofCohorts = Cohort.query()
+    .select('revision_id')
+    .where('study_id', study.id)
+    .where('mode', live ? '=' : '<>', 'live')
+    .whereNotNull('revision_id')
   const unused = await Publication.query()
     .select('id', 'folder')
     .where({ study_id: study.id, kind: build.kind })
     .whereNotIn('revision_id', [build.revisionId, current ?? 0])
     .whereNotIn('revision_id', inUse)
+    .whereNotIn('revision_id', ofCohorts)
 
   for (const publication of unused) {
     await log.say(`Removing ${publication.folder}, which no session uses`)

@@ -1,6 +1,7 @@
 import { BuildLog } from '#app/builds/build_log'
 import { finishBuild } from '#app/builds/finish_build'
 import { folderOf, publish } from '#app/builds/publish'
+import { roomsDeclaredIn } from '#app/live/rooms'
 import { lock } from '#app/queue/locks'
 import { Outage, reasonOf } from '#app/site/errors'
 import { studyStore } from '#app/storage/store'
@@ -34,8 +35,9 @@ async function attempt(study: Study, build: Build, stop: AbortSignal): Promise<b
     await log.say('The server stopped during this build. Starting again')
   try {
     const files = await publish(study, build, log, AbortSignal.any([stop, log.ended]))
+    const rooms = build.kind === 'deploy' ? await roomsDeclaredIn(build.revision) : []
     await log.save()
-    return await finishBuild(build, { files })
+    return await finishBuild(build, { files, rooms })
   } catch (thrown) {
     const error = stop.aborted ? stop.reason : thrown
     if (!(error instanceof Outage)) {

@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream'
 import { fileNameOf, readChunks } from '#app/archives/clips'
 import { preferencesOf } from '#app/contact/preferences'
 import { ownRecordings, sessionsOf } from '#app/families/history'
+import { ownValues } from '#app/live/erasure'
 import { logOf } from '#app/sessions/logs'
 import { chunksOf } from '#app/sessions/recordings'
 import { type ZipEntry, zipStream } from '#app/storage/zip_stream'
@@ -37,6 +38,8 @@ async function* entriesFor(user: User): AsyncGenerator<ZipEntry> {
       ...{ sequence, conditions, events: globalEvents, answers: expData },
     }
     yield { name: `${folder}/session.json`, content: json(about) }
+    const values = await ownValues(session)
+    if (values.length) yield { name: `${folder}/live_values.json`, content: json(values) }
     for (const recording of ownRecordings(session)) {
       yield {
         name: `${folder}/${fileNameOf(recording)}`,

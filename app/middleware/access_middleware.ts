@@ -3,6 +3,7 @@ import type { NextFn } from '@adonisjs/core/types/http'
 import { needsSetUp } from '#app/accounts/second_step'
 import { logAccess } from '#app/consent/accesses'
 import { isVisible } from '#app/consent/visibility'
+import { byName, cohortPermission } from '#app/live/cohorts'
 import { viewerOf } from '#app/lookit_api/credentials'
 import type { Viewer } from '#app/lookit_api/viewers'
 import { Detour, forbidden, found, notFound, unauthenticated } from '#app/exceptions/refusal'
@@ -14,7 +15,9 @@ import { hadToken, wentElsewhere } from '#app/sessions/resume'
 import { byId, byUuid } from '#app/site/lists'
 import { sha256 } from '#app/site/secrets'
 import Build from '#models/build'
+import Cohort from '#models/cohort'
 import Lab from '#models/lab'
+import Room from '#models/room'
 import Session, { MODES, type Mode } from '#models/session'
 import Study from '#models/study'
 import type User from '#models/user'
@@ -35,6 +38,9 @@ export type Rule =
   /** `preview` also admits every researcher if the study shares its preview. */
   | { study: Permission | 'preview' }
   | { build: Permission }
+  | { room: Permission }
+  /** To `read` a cohort is to see its data and its personal links. To `run` it is to step in. */
+  | { cohort: 'read' | 'run' }
   /** A study's sessions, in the mode that `?mode=` names. */
   | { data: DataAction }
   /** One session. Who may `watch` which recording is for `recordingsFor` to say. */
@@ -49,6 +55,8 @@ declare module '@adonisjs/core/http' {
     lab: Lab
     study: Study
     build: Build
+    room: Room
+    cohort: Cohort
     mode: Mode
     studySession: Session
     /** The player's token is one from before the session went on in another browser. */
@@ -119,10 +127,7 @@ function showsPeople(rule: Rule, { mode, held }: HttpContext): boolean {
 
 async function admitToStudy(
   ctx: HttpContext,
-  rule: Extract<
-    Rule,
-    { study: unknown } | { build: unknown } | { data: unknown } | { session: unknown }
-  >
+  rule: Exclude<Rule, string | { site: unknown } | { lab: unknown }>
 ): Promise<void> {
   const { params, user } = ctx
   const load = async (where: object): Promise<Study> =>
@@ -135,6 +140,14 @@ async function admitToStudy(
   } else if ('build' in rule) {
     ctx.build = found(await Build.query().where(byUuid(params.build)).preload('revision').first())
     await authorize(user, rule.build, await load({ id: ctx.build.studyId }))
+  } else if ('room' in rule) {
+    ctx.room = found(await Room.query().where(byName(params.room)).preload('cohort').first())
+    await authorize(user, rule.room, await load({ id: ctx.room.studyId }))
+  } else if ('cohort' in rule) {
+    ctx.cohort = found(await Cohort.findBy(byName(params.cohort ?? params.sname)))
+    ctx.mode = ctx.cohort.mode
+    const study = await load({ id: ctx.cohort.studyId })
+    await authorize(user, cohortPermission(rule.cohort, ctx.mode), study)
   } else if ('data' in rule) {
     ctx.mode = queryChoice(ctx.request, 'mode', MODES)
     await authorize(user, dataPermission(rule.data, ctx.mode), await load(byId(params.study)))

@@ -1,6 +1,7 @@
 import db from '@adonisjs/lucid/services/db'
 import { hashedProfileId } from '#app/exports/hashed_ids'
 import { claimToken } from '#app/families/claims'
+import { personalLink, seatWith } from '#app/live/seats'
 import { FIRST_OWN_SEQ } from '#app/sessions/own_events'
 import { portalUrl } from '#app/site/addresses'
 import type Session from '#models/session'
@@ -34,6 +35,9 @@ export async function exitUrl(
 ): Promise<string> {
   const earned = !session.guest || (await isWhole(session))
   if (earned && details.exit_url) return outsideUrl(details.exit_url, details, study, session)
+  // A preview's seat may be shown in a frame, where the portal's pages cannot be.
+  const seat = session.mode === 'preview' && !session.userId && (await seatWith(session))
+  if (seat) return personalLink(seat.cohort, seat)
   if (session.mode !== 'live')
     return portalUrl(`/exp/studies/${study.uuid}/preview-detail/?finished`)
   const claim = earned && (await claimToken(session))

@@ -1,3 +1,4 @@
+import { deleteCohorts } from '#app/live/erasure'
 import { deleteSession } from '#app/sessions/recordings'
 import { type Entrant, issueTicket } from '#app/sessions/start'
 import { siteDay } from '#app/site/clock'
@@ -36,6 +37,7 @@ export function deletePreviews(
 ): Promise<number> {
   return Study.locked(id, async (study, trx) => {
     const sessions = await Session.query({ client: trx }).where({ study_id: id, mode })
+    await deleteCohorts(id, mode, trx)
     for (const session of sessions) await deleteSession(session, trx)
     if (sessions.length)
       await StudyLog.write(trx, study, actor, 'previews_deleted', { mode, count: sessions.length })

@@ -1,5 +1,6 @@
 import db from '@adonisjs/lucid/services/db'
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
+import { eraseSeat } from '#app/live/erasure'
 import { enqueue } from '#app/queue/enqueue'
 import { conflict, invalid, tooLarge } from '#app/exceptions/refusal'
 import { seekable } from '#app/sessions/seekable'
@@ -31,6 +32,7 @@ export async function deleteSession(
   trx: TransactionClientContract
 ): Promise<void> {
   if (session.hasVideo) await enqueue(trx, 'delete_videos', { prefix: videoFolder(session) })
+  await eraseSeat(session, trx)
   await session.useTransaction(trx).delete()
 }
 

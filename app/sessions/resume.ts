@@ -30,9 +30,17 @@ export async function resume(
     .where({ study_id: studyId, participant_key: key })
     .forUpdate()
     .first()
-  if (!session) return null
-  if (session.completed || session.ruling === 'rejected' || session.userId)
-    throw conflict('You have already taken part in this study.')
+  return session && handOver(session, null, client)
+}
+
+/** Gives a locked session a new token, if it is unfinished and belongs to `userId`, or to nobody. */
+export async function handOver(
+  session: Session,
+  userId: number | null,
+  client: TransactionClientContract
+): Promise<{ session: Session; token: string }> {
+  if (session.completed || session.ruling === 'rejected' || session.userId !== userId)
+    throw tookPart()
   const token = newSecret()
   await client.table('former_tokens').insert({ session_id: session.id, hash: session.tokenHash })
   await session.merge({ tokenHash: sha256(token) }).save()
@@ -59,6 +67,10 @@ export function keepSuperseded(session: Session, incoming: IncomingEvent[]): Pro
       .filter(({ body }) => !known.has(body))
       .map(({ event }) => ({ type: 'superseded', event }))
   })
+}
+
+export function tookPart(): Refusal {
+  return conflict('You have already taken part in this study.')
 }
 
 export function wentElsewhere(): Refusal {

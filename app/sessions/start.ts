@@ -5,8 +5,9 @@ import { ELIGIBLE, type Verdict, candidateOf, judge, judgeAge } from '#app/eligi
 import { isFull, watchLimit } from '#app/eligibility/limit'
 import { conflict, forbidden, found, notFound, unauthenticated } from '#app/exceptions/refusal'
 import { latestDemographic } from '#app/families/demographics'
+import { occupy, seatOf } from '#app/live/seats'
 import { outsideUrl } from '#app/sessions/exits'
-import { participantKey, resume } from '#app/sessions/resume'
+import { handOver, participantKey, resume, tookPart } from '#app/sessions/resume'
 import { playerUrl } from '#app/site/addresses'
 import { fromNow, siteDay } from '#app/site/clock'
 import { ENGLISH, phrase, speaker } from '#app/site/language'
@@ -17,6 +18,7 @@ import { isJsPsych } from '#app/studies/protocol'
 import type { BuildKind } from '#models/build'
 import Profile from '#models/profile'
 import Revision from '#models/revision'
+import type Seat from '#models/seat'
 import Session, { type Mode } from '#models/session'
 import Study from '#models/study'
 import Ticket from '#models/ticket'
@@ -41,6 +43,8 @@ export interface Entrant {
   language?: string
   /** The query with which a guest arrived. */
   parameters?: Record<string, string>
+  /** The place in a cohort that a personal link leads to. */
+  seatId?: number
 }
 
 export interface Started {
@@ -62,7 +66,7 @@ export function kindOf(mode: Mode): BuildKind {
 
 /** Where to send someone who starts a study: to its player or, with the visit recorded, to another site. */
 export async function enter(study: Study, entrant: Entrant): Promise<string> {
-  const { details } = await revisionToRun(study, entrant.mode)
+  const { details } = await revisionToRun(study, entrant.mode, await seatOf(entrant))
   if (!details.external_url) return issueTicket(study, entrant).then(({ url }) => url)
   const { session } = await startFor(study, entrant, true)
   return outsideUrl(details.external_url, details, study, await session.refresh())
@@ -80,7 +84,7 @@ export async function issueTicket(
   study: Study,
   entrant: Entrant
 ): Promise<{ ticket: string; url: string }> {
-  const revision = await revisionToRun(study, entrant.mode)
+  const revision = await revisionToRun(study, entrant.mode, await seatOf(entrant))
   await admit(study, revision, entrant)
   const ticket = newSecret()
   await Ticket.query().where('created_at', '<', fromNow(-TICKET_MS)).delete()
@@ -135,7 +139,12 @@ async function start(
 ): Promise<Started> {
   const { mode, userId = null, profileId = null, imaginedBirthday = null } = entrant
   checkOrigin(study, mode, origin)
-  const revision = await revisionToRun(study, mode)
+  const seat = await seatOf(entrant, client)
+  if (seat?.sessionId) {
+    const own = await Session.query({ client }).where('id', seat.sessionId).forUpdate().firstOrFail()
+    return { ...(await handOver(own, userId, client)), resumed: true }
+  }
+  const revision = await revisionToRun(study, mode, seat)
   if (mode === 'live' && !userId && revision.details.access !== 'guest') {
     throw forbidden("This study needs an account. Start it from the study's page.")
   }
@@ -144,6 +153,9 @@ async function start(
     throw conflict("This study runs on another site. Start it from the study's page.")
   const demographic = profileId ? await latestDemographic(userId!, client) : null
   const { eligibility } = await admit(study, revision, entrant)
+  const key = external ? null : participantKey(revision.details, entrant.parameters)
+  if (seat && key && (await Session.findBy({ studyId: study.id, participantKey: key }, { client })))
+    throw tookPart()
   const token = newSecret()
   const session = await Session.create(
     {
@@ -157,7 +169,7 @@ async function start(
       demographicId: demographic?.id ?? null,
       guest: mode === 'live' && !userId,
       parameters: entrant.parameters ?? {},
-      participantKey: external ? null : participantKey(revision.details, entrant.parameters),
+      participantKey: key,
       updatedAt: new Date().toISOString(),
       eligibility,
       ...{ acknowledged: 0, exitSeq: 0, ruling: 'pending' },
@@ -165,6 +177,7 @@ async function start(
     },
     { client }
   )
+  if (seat) await occupy(seat, session, revision, client)
   if (external) await watchLimit(client, study.id)
   return { session, token }
 }
@@ -190,11 +203,21 @@ async function admit(
   return verdict
 }
 
-/** Participants only ever get the deployed revision, and only while the study is active. */
-async function revisionToRun(study: Study, mode: Mode): Promise<Revision> {
-  if (mode === 'live' && (study.state !== 'active' || (await isFull(study))))
+export async function isOpen(study: Study): Promise<boolean> {
+  return study.state === 'active' && !(await isFull(study))
+}
+
+/**
+ * Participants only ever get a revision that was deployed, and start only while the study is active.
+ * Those who play together have to run the same one, so a cohort keeps to its first.
+ */
+async function revisionToRun(study: Study, mode: Mode, seat?: Seat | null): Promise<Revision> {
+  if (mode === 'live' && !seat?.session && !(await isOpen(study)))
     throw conflict(phrase('This study is not open at the moment.'))
-  const id = mode === 'live' ? study.liveRevisionId : study.previewRevisionId
+  const id =
+    seat?.session?.revisionId ??
+    seat?.cohort.revisionId ??
+    (mode === 'live' ? study.liveRevisionId : study.previewRevisionId)
   if (!id) throw conflict('The study has no preview yet. Build one first.')
   return Revision.query({ client: study.$trx })
     .select('id', 'hash', 'details', 'files')

@@ -1,11 +1,14 @@
 import { readFile } from 'node:fs/promises'
 import { Worker } from 'node:worker_threads'
 import { rule } from '#app/consent/rulings'
-import { previewTicket } from '#app/sessions/previews'
+import { seatsFor } from '#app/live/cohorts'
+import { rehearser } from '#app/sessions/previews'
+import { issueTicket } from '#app/sessions/start'
 import type { Assignment, FromThread, ToThread } from '#app/simulations/thread'
 import { inspectRevision } from '#app/studies/protocol'
 import { codeOf } from '#app/study_files/inspect'
 import Revision from '#models/revision'
+import type Seat from '#models/seat'
 import Session from '#models/session'
 import type Study from '#models/study'
 import type User from '#models/user'
@@ -15,6 +18,8 @@ import type { Report } from '#simulation/tally'
 import { packagePath } from '#start/paths'
 import { settings } from '#start/settings'
 
+const MOST_BROWSERS = 24
+
 export interface Order extends Pick<
   Crowd,
   'participants' | 'seed' | 'modelAccess' | 'mostParticipants'
@@ -23,6 +28,8 @@ export interface Order extends Pick<
   browser?: boolean
   /** The portal is the researcher's own, and no participant's save waits behind the crowd. */
   throwaway?: boolean
+  /** Seats of a preview to fill, in place of simulated sessions. */
+  seats?: Seat[]
   progress: Organiser['progress']
   signal?: AbortSignal
 }
@@ -31,9 +38,9 @@ export interface Order extends Pick<
 export async function simulate(
   study: Study,
   actor: User,
-  { browser, throwaway, progress, signal, ...order }: Order
+  { browser, throwaway, seats, progress, signal, ...order }: Order
 ): Promise<Report> {
-  const { protocol, bundle, simulation, problems } = await inspectRevision(
+  const { protocol, bundle, simulation, server, problems } = await inspectRevision(
     await Revision.findOrFail(study.previewRevisionId)
   )
   const fault = protocol ? simulation?.faults[0] : problems[0]
@@ -46,16 +53,27 @@ export async function simulate(
     ...(browser
       ? { atOnce: 2, usualCount: 1, modelAccess: undefined }
       : { atOnce: throwaway ? 24 : 6, usualCount: 10 }),
+    // They wait for each other, so they have to be there together.
+    ...(server && {
+      atOnce: browser ? MOST_BROWSERS : throwaway ? 600 : 120,
+      usualCount: server.groupSize * (browser ? 1 : Math.ceil(10 / server.groupSize)),
+    }),
   }
   const [clip, tone] = await Promise.all(
     ['sample', 'tone'].map((name) => readFile(packagePath(`simulation/${name}.webm`)))
   )
   const venue = { playUrl: settings.playUrl.origin, protocol, code, clip, tone, speaks: throwaway }
+  const mode = seats ? 'preview' : 'simulated'
+  let seating = seats && Promise.resolve(seats)
   const organiser: Organiser = {
     progress,
-    ticket: (seed) => previewTicket(study, { mode: 'simulated', seed }, actor),
+    async ticket(seed, number, total) {
+      if (server) seating ??= seatsFor(study, 'simulated', total)
+      const seatId = (await seating)?.[number - 1].id
+      return issueTicket(study, { ...rehearser(study, { mode: 'simulated', seed }, actor), mode, seatId })
+    },
     async acceptConsent(uuid) {
-      const session = await Session.findByOrFail({ uuid, studyId: study.id, mode: 'simulated' })
+      const session = await Session.findByOrFail({ uuid, studyId: study.id, mode })
       await rule(session, 'accepted', '', actor)
     },
   }

@@ -7,6 +7,8 @@ import { HUMAN_DATA_FILES, HumanData } from '#app/exports/human_data'
 import { EXPORTS } from '#app/exports/index'
 import { Selection } from '#app/exports/selection'
 import { tablePieces, tablesIn } from '#app/exports/tables'
+import { tablesOf, textOf } from '#app/live/exports/files'
+import { ValueLog } from '#app/live/exports/value_log'
 import { partsOf } from '#app/sessions/recordings'
 import { videoStore } from '#app/storage/store'
 import Recording from '#models/recording'
@@ -39,6 +41,16 @@ export async function writeExports(study: Study, out: string): Promise<void> {
   for await (const [name, csv] of tablePieces(selection, tables))
     await files.get(name)!.appendFile(csv)
   await writeVoices(selection, join(out, 'recordings'))
+  await writeLive(await ValueLog.of(selection), out)
+}
+
+async function writeLive(log: ValueLog, out: string): Promise<void> {
+  if (!log.snapshots.length) return
+  const by = log.fields('player').includes('round') ? 'round' : undefined
+  for (const [path, table] of tablesOf(log, by)) {
+    await mkdir(dirname(join(out, path)), { recursive: true })
+    await pipeline(textOf(table(), 'csv'), createWriteStream(join(out, `${path}.csv`)))
+  }
 }
 
 /** Each voice, under the name that the tables give it. The video that stands in for a camera is left out. */

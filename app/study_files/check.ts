@@ -1,7 +1,7 @@
 import { problemsOf } from '#app/study_files/faults'
 import { codeOf, inspect, sourcesOf } from '#app/study_files/inspect'
 import { openStudy } from '#app/study_files/open'
-import { type StudyContent, readStudy, textOf } from '#app/study_files/read'
+import { LIVE_PROTOCOL, type StudyContent, readStudy, textOf } from '#app/study_files/read'
 import type { SimulationScript } from '#app/study_files/simulation_script'
 import { LIST_PROTOCOL } from '#app/study_files/trial_files'
 import { typicalAge } from '#protocol/ages'
@@ -38,7 +38,7 @@ export async function checkStudy(path: string, limits: Limits): Promise<CheckedS
     // A lone trial list is checked as it was written, so that its lines are the file's.
     const protocol = content.trials && !content.files ? LIST_PROTOCOL : content.protocol
     const asWritten = (problem: Problem): Problem =>
-      protocol === LIST_PROTOCOL && problem.file === protocol.file
+      [LIST_PROTOCOL, LIVE_PROTOCOL].includes(protocol) && problem.file === protocol.file
         ? { ...problem, file: null, line: null, path: null }
         : { ...problem, file: trials[problem.file ?? '']?.file ?? problem.file }
     const checked = await inspect({
@@ -76,7 +76,7 @@ function checkDetails({ details: written }: StudyContent): {
   })
 
   const { details, errors } = changeDetails(DEFAULT_DETAILS, fields)
-  const known = [...Object.keys(DEFAULT_DETAILS), 'image']
+  const known = [...Object.keys(DEFAULT_DETAILS), 'image', 'rooms']
   const problems = [
     ...errors.map(({ field, message }) => at('error', field, message)),
     ...Object.keys(fields)

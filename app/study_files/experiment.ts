@@ -12,7 +12,7 @@ export function isExperimentSource(path: string): boolean {
 
 /** All of a jsPsych study's folder is published, but for what is meant for the server. */
 export function isServed(path: string): boolean {
-  return !/^((server|simulate)\.[jt]s|study\.json)$|\.(php|env)$/i.test(path)
+  return !/^((server|simulate)\.[jt]s|(study|rooms)\.json)$|\.(php|env)$/i.test(path)
 }
 
 /** Checks a jsPsych script or page as far as that goes without running it. */

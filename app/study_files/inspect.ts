@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises'
 import { checkExperiment, isExperimentSource } from '#app/study_files/experiment'
 import { type OwnBundle, bundleOwnCode, isOwnSource } from '#app/study_files/own_code'
+import { type ServerFindings, readServerScript } from '#app/study_files/server_script'
 import { type SimulationScript, readSimulation } from '#app/study_files/simulation_script'
 import { type CheckedProtocol, checkProtocol, hostsIn } from '#protocol/check'
 import { FRAMES } from '#protocol/frames/index'
@@ -28,6 +29,7 @@ export interface Inspection {
 export interface Inspected extends CheckedProtocol {
   bundle?: OwnBundle
   simulation?: SimulationScript
+  server?: ServerFindings['server']
 }
 
 /** Tells which of a study's files are code that goes with this protocol. */
@@ -60,6 +62,8 @@ export async function inspect({
   })
   const { bundle, problems } = await bundleOwnCode(sources)
   if (problems.length) return broken(problems)
+  const { server, problems: ofServer } = await readServerScript(sources, options.limits)
+  if (ofServer.length) return broken(ofServer)
 
   using sandbox = new DisposableStack()
   let scripts: QuickJsScripts
@@ -85,6 +89,7 @@ export async function inspect({
     assets: present,
     scripts,
     own,
+    liveParts: server?.parts,
     trials: trials?.list ?? undefined,
   })
   const simulation = await readSimulation(sources, await codeOf(bundle), limits)
@@ -92,10 +97,12 @@ export async function inspect({
   const checked = {
     ...found,
     simulation,
+    server,
     problems: [...found.problems, ...(trials?.problems ?? []), ...warnings],
   }
-  if (!bundle || !checked.protocol) return checked
-  const hosts = [...new Set([...checked.hosts, ...hostsIn(bundle.script + bundle.style)])].sort()
+  const code = [bundle?.script, bundle?.style, server?.code.script].join('\n')
+  const hosts = [...new Set([...checked.hosts, ...hostsIn(code)])].sort()
+  if (!bundle || !checked.protocol) return { ...checked, hosts }
   return { ...checked, protocol: { ...checked.protocol, own: true }, hosts, bundle }
 }
 

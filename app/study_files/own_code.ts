@@ -19,14 +19,16 @@ const LOADERS: Record<string, esbuild.Loader> = {
 export interface OwnBundle {
   script: string
   style: string
+  sourceMap?: string
 }
 
 export const SIMULATION_FILES = ['simulate.ts', 'simulate.js']
+export const SERVER_FILES = ['server.ts', 'server.js']
 
-/** The text files that a check reads beside the protocol: frames, the simulation and a trial list. */
+/** The text files that a check reads beside the protocol: frames, scripts and a trial list. */
 export function isOwnSource(path: string): boolean {
-  if (SIMULATION_FILES.includes(path) || TRIAL_FILES.includes(path)) return true
-  return path.startsWith('frames/') && posix.extname(path).toLowerCase() in LOADERS
+  if ([...SIMULATION_FILES, ...SERVER_FILES, ...TRIAL_FILES].includes(path)) return true
+  return /^(frames|server)\//.test(path) && posix.extname(path).toLowerCase() in LOADERS
 }
 
 /** Bundles `frames/` without running it. */
@@ -41,14 +43,20 @@ export async function bundleOwnCode(
     (path, i) =>
       `import * as m${i} from ${JSON.stringify(`./${path}`)}; studyhall.register({ ...m${i} }.default)`
   )
-  return bundle(sources, contents.join('\n'), 'globalThis.studyhall')
+  return bundle(withoutServer(sources), contents.join('\n'), 'globalThis.studyhall')
+}
+
+/** What is bundled for a browser must never hold the server's rules. */
+export function withoutServer(sources: Record<string, string>): Record<string, string> {
+  return Object.fromEntries(Object.entries(sources).filter(([path]) => !/^server[./]/.test(path)))
 }
 
 /** It reads only `sources`, never the disk or the network. `provided` is what `studyhall/study` gives. */
 export async function bundle(
   sources: Record<string, string>,
   contents: string,
-  provided: string
+  provided: string,
+  { mapped = false } = {}
 ): Promise<{ bundle?: OwnBundle; problems: Problem[] }> {
   try {
     const { outputFiles } = await esbuild.build({
@@ -59,14 +67,17 @@ export async function bundle(
         outfile: 'frames.js',
         format: 'iife',
         target: 'es2022',
-        minifyWhitespace: true,
+        minifyWhitespace: !mapped,
+        sourcemap: mapped && 'external',
+        sourcesContent: false,
       },
       ...{ jsx: 'automatic', jsxImportSource: 'preact', tsconfigRaw: {}, logLevel: 'silent' },
       plugins: [onlyFrom(sources, provided)],
     })
     const output = (ending: string): string =>
       outputFiles.find(({ path }) => path.endsWith(ending))?.text ?? ''
-    return { bundle: { script: output('.js'), style: output('.css') }, problems: [] }
+    const made = { script: output('.js'), style: output('.css') }
+    return { bundle: mapped ? { ...made, sourceMap: output('.map') } : made, problems: [] }
   } catch (error) {
     const { errors } = error as Partial<esbuild.BuildFailure>
     if (!errors) throw error
@@ -96,7 +107,7 @@ function onlyFrom(sources: Record<string, string>, provided: string): esbuild.Pl
         return {
           errors: [
             {
-              text: `"${path}" cannot be imported. A script can use the files in frames/, and "studyhall/study".`,
+              text: `"${path}" cannot be imported. A script can use the files in frames/, and "studyhall/study". Only server.ts can use those in server/.`,
             },
           ],
         }

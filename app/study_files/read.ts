@@ -2,7 +2,8 @@ import { buffer } from 'node:stream/consumers'
 import { STARTER_PROTOCOL } from '#app/studies/starter'
 import type { StudyFile, StudyFiles } from '#app/study_files/listing'
 import type { OpenedStudy } from '#app/study_files/open'
-import { isOwnSource } from '#app/study_files/own_code'
+import { ROOMS_FILE, declaredRooms } from '#app/study_files/rooms'
+import { SERVER_FILES, isOwnSource } from '#app/study_files/own_code'
 import {
   LIST_PROTOCOL,
   type TrialFiles,
@@ -36,8 +37,14 @@ export interface StudyContent {
   trials?: TrialFiles
 }
 
-const KEPT = /^(assets\/|frames\/|(server|simulate)\.[jt]s$)/i
+const KEPT = /^(assets\/|frames\/|server\/|(server|simulate)\.[jt]s$)/i
 const MOST_CANDIDATES = 100
+
+/** Stands in where server.ts has no protocol, and is what to add other frames to. */
+export const LIVE_PROTOCOL: TextFile = {
+  file: 'protocol.json',
+  text: JSON.stringify({ frames: { live: { kind: 'exp-live' } }, sequence: ['live'] }, null, 2),
+}
 
 export async function readStudy(
   { files, single }: OpenedStudy,
@@ -45,6 +52,8 @@ export async function readStudy(
 ): Promise<StudyContent> {
   if (single) {
     const lone = await readText(...[...files][0], limits)
+    if (looksLikeServer(lone.text))
+      return { protocol: LIVE_PROTOCOL, files: new Map([[SERVER_FILES[0], inMemory(lone)]]) }
     if (!looksLikeTrials(lone.text, lone.file)) return { protocol: lone }
     return { protocol: asLoneProtocol(lone, limits), trials: { [TRIALS_FILE]: lone } }
   }
@@ -76,6 +85,8 @@ export async function readStudy(
   )
   const trials = await findTrialFiles(find, protocols.length > 0, limits)
   if (trials && !protocols.length) protocols.push(LIST_PROTOCOL)
+  if (!protocols.length && [...files.keys()].some((path) => /^server\.[jt]s$/i.test(path)))
+    protocols.push(LIVE_PROTOCOL)
   if (!protocols.length && details?.fields.external_url)
     protocols.push({ file: 'protocol.json', text: STARTER_PROTOCOL })
   if (protocols.length !== 1) {
@@ -83,7 +94,7 @@ export async function readStudy(
     throw new StudyError(
       names
         ? `There are several protocols: ${names}. Keep one, or name the one to run protocol.json or protocol.js.`
-        : 'There is no protocol. Put a protocol.json, with "frames" and "sequence", or a trial.jsonl at the top of the folder.'
+        : 'There is no protocol. Put a protocol.json, with "frames" and "sequence", a trial.jsonl or a server.ts at the top of the folder.'
     )
   }
 
@@ -97,6 +108,8 @@ export async function readStudy(
     0
   )
   refuseLongText('frames/', sourceBytes, limits)
+  const [roomsFile] = details?.fields.rooms ? [] : await find(/^rooms\.json$/i, () => false)
+  const rooms = declaredRooms(roomsFile ? readDetails(roomsFile, limits) : details)
   return {
     protocol: protocols[0],
     details,
@@ -108,6 +121,7 @@ export async function readStudy(
           [whole ? path : path.replace(KEPT, (start) => start.toLowerCase()), file] as const
       ),
       ...Object.entries(trials ?? {}).map(([usual, text]) => [usual, inMemory(text)] as const),
+      ...(rooms ? [[ROOMS_FILE, inMemory(rooms)] as const] : []),
     ]),
   }
 }
@@ -157,6 +171,10 @@ function looksLikeProtocol(text: string): boolean {
   if (experimentFile(text) === SCRIPT_FILE) return true
   if (isGenerator(text)) return /\bgenerateProtocol\s*[(=]/.test(text)
   return /^\s*[{/]/.test(text) && /"frames"\s*:/.test(text) && /"sequence"\s*:/.test(text)
+}
+
+function looksLikeServer(text: string): boolean {
+  return /^\s*export\s+default\s+defineServer\s*\(/m.test(text)
 }
 
 function looksLikeDetails(text: string): boolean {

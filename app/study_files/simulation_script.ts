@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises'
-import { SIMULATION_FILES, bundle } from '#app/study_files/own_code'
+import { SIMULATION_FILES, bundle, withoutServer } from '#app/study_files/own_code'
 import type { Limits } from '#protocol/limits'
 import { type Problem, StudyError } from '#protocol/problems'
 import { Decider } from '#protocol/simulation/decider'
@@ -23,7 +23,7 @@ export async function readSimulation(
   if (!file) return { faults: [] }
   const entry = `import * as script from './${file}'; studyhallSimulation.host.register({ ...script })`
   const { bundle: made, problems } = await bundle(
-    sources,
+    withoutServer(sources),
     entry,
     '{ ...globalThis.studyhall, ...studyhallSimulation }'
   )

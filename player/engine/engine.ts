@@ -35,6 +35,7 @@ export class Engine {
   readonly run: Run
   screen: Screen = { name: 'blank' }
   #leaving = false
+  #held: Promise<unknown> = Promise.resolve()
 
   constructor(
     readonly connection: Connection,
@@ -79,6 +80,8 @@ export class Engine {
       await run.start(this.#deal, connection.events)
       this.save(() => {})
       fetchCode(run.log.frames)
+      if (run.log.frames.some(({ kind }) => kind === 'exp-live'))
+        import('../live/attend.js').then(({ attend }) => attend(this), console.warn)
       await speakAs(run.log.frames.slice(0, run.log.position + 1), connection.briefing.context)
       // The click also lets the page play sound and fill the screen again.
       if (resuming && run.log.position < run.log.frames.length) {
@@ -107,6 +110,16 @@ export class Engine {
 
   note(eventType: string, extras: JsonObject = {}): void {
     this.save(() => this.run.note({ eventType, ...now(), ...extras }))
+  }
+
+  /** Gives a last message some time to get through before the page is left. */
+  hold(sending: Promise<unknown>): void {
+    this.#held = Promise.race([sending, new Promise((resolve) => setTimeout(resolve, READING_MS))])
+  }
+
+  reload(): void {
+    this.#leaving = true
+    location.reload()
   }
 
   async #present(visit: Visit): Promise<void> {
@@ -172,6 +185,7 @@ export class Engine {
       () => sessionRequest<Briefing>(session, 'GET', 'context'),
       console.warn
     )
+    await this.#held
     await store.forget(session.id)
     this.#leaving = true
     location.replace(exit)

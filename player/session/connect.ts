@@ -28,7 +28,7 @@ export async function connect(onTrouble: OnTrouble): Promise<Connection | null> 
     kept.filter(({ id }) => id !== wanted.get('session')).map(sendLeftovers)
   )
   // The address may name someone who has been here, and their session should go on from its last answer.
-  if (location.search)
+  if (location.search || wanted.has('ticket'))
     await Promise.race([leftovers, new Promise((resolve) => setTimeout(resolve, LOCK_WAIT_MS))])
 
   const program = await persist(() => request<Program>('GET', 'protocol.json'), onTrouble)

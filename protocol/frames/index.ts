@@ -12,6 +12,7 @@ import type { FrameDefinition } from './frame.js'
 import { imagesAudio } from './images_audio.js'
 import { imagesInfantControl, videoInfantControl } from './infant_control.js'
 import { instructions } from './instructions.js'
+import { liveFrame } from './live.js'
 import { mood } from './mood.js'
 import { audioPlayer, earlyVideo, iframe, info, instructionVideo } from './pages.js'
 import { compositeTrial, physicsTrial, preferentialLooking } from './phased_trials.js'
@@ -123,6 +124,12 @@ export const CATALOGUE: Record<string, [FrameDefinition, string][]> = {
     [
       prolificEnding,
       'Completes the session and, once the server has all of it, shows the completion code: `prolificCode`, or else `cc` from the address.',
+    ],
+  ],
+  'Live studies': [
+    [
+      liveFrame,
+      "The pages that server.ts declares, or one `part` of them. See [live studies](live_studies.md).",
     ],
   ],
   'Retired kinds': [

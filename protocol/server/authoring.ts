@@ -1,0 +1,22 @@
+// What a study's server.ts imports as `studyhall/study`.
+import type { LiveStudy } from '../live/pages.js'
+import { Random } from '../random.js'
+
+export { field } from '../live/fields.js'
+export { notify, refresh } from '../live/handles.js'
+export type { Cohort, Group, Session } from '../live/handles.js'
+export * from '../live/pages.js'
+export { sample, shuffle } from '../sampling/helpers.js'
+export { refuse } from './bridge.js'
+export { markup, unescaped } from './markup.js'
+export { Decimal, decimal, sum } from './money.js'
+
+/** The default export of server.ts. */
+export function defineServer(server: LiveStudy): LiveStudy {
+  return server
+}
+
+/** Random numbers that can be stored in a field, and go on where they stopped. */
+export function randomGenerator(seed = Math.floor(Math.random() * 2 ** 31)): Random {
+  return new Random(seed)
+}

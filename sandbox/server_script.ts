@@ -1,0 +1,191 @@
+import { SourceMap, type SourceMapping } from 'node:module'
+import {
+  type QuickJSContext,
+  type QuickJSHandle,
+  type QuickJSWASMModule,
+  getQuickJS,
+} from 'quickjs-emscripten'
+import { type Limits, describeLimit } from '#protocol/limits'
+import { BUNDLE_NAME, type Hook, type KitApi } from '#protocol/server/bridge'
+
+/** A study's server.ts, bundled. */
+export interface ServerCode {
+  /** `server.ts` or `server.js`. */
+  file: string
+  kit: string
+  script: string
+  sourceMap: string
+}
+
+export interface Place {
+  file: string
+  line: number | null
+}
+
+/** What a script can ask of the portal during one call. Every argument is untrusted. */
+export interface Services {
+  random(): number
+  ask(service: string, ...texts: string[]): string | undefined
+}
+
+/** A script threw, or passed a limit. */
+export class ScriptFault extends Error {
+  constructor(
+    message: string,
+    readonly place: Place
+  ) {
+    super(message)
+  }
+}
+
+const OWN = 'study:'
+const IN_BUNDLE = new RegExp(`${BUNDLE_NAME}:(\\d+)(?::(\\d+))?`)
+
+const WHILE_LOADING: Services = {
+  random() {
+    throw new Error('Math.random works only inside a hook, where it follows the secret seed')
+  },
+  ask() {
+    throw new Error('This works only inside a hook')
+  },
+}
+
+/** Runs a study's server.ts with no files and no network, under limits on time and memory. */
+export class ServerScript implements Disposable {
+  /** The default export, with a `Hook` for each function. */
+  readonly exported: unknown
+  onCall?: () => void
+  #map: SourceMap
+  #places = new Map<string, Place>()
+  #vm?: QuickJSContext
+  #api = new Map<keyof KitApi, QuickJSHandle>()
+  #services = WHILE_LOADING
+  #deadline = Infinity
+
+  static async load(code: ServerCode, limits: Limits): Promise<ServerScript> {
+    return new ServerScript(await getQuickJS(), code, limits)
+  }
+
+  private constructor(
+    private quickjs: QuickJSWASMModule,
+    private code: ServerCode,
+    private limits: Limits
+  ) {
+    this.#map = new SourceMap(JSON.parse(code.sourceMap))
+    this.exported = JSON.parse(this.#start())
+  }
+
+  /** `args` and the value are encoded. `declared` is the stack to blame for a fault that has none. */
+  call(
+    { $hook }: Hook,
+    args: unknown[],
+    services: Services,
+    declared = ''
+  ): { value?: unknown; refused?: string } {
+    this.onCall?.()
+    if (!this.#vm) this.#start()
+    const vm = this.#vm!
+    this.#services = services
+    this.#deadline = Date.now() + this.limits.scriptMs
+    return this.#guarded(declared, () => {
+      const outcome = this.#invoke('call', vm.newNumber($hook), vm.newString(JSON.stringify(args)))
+      // What a hook has left running must not run during another's turn.
+      while (vm.runtime.hasPendingJob()) {
+        vm.runtime.executePendingJobs(100).dispose()
+        if (Date.now() > this.#deadline) throw new Error('interrupted')
+      }
+      return JSON.parse(outcome ?? this.#invoke('finish')!) ?? {}
+    })
+  }
+
+  /** The innermost line of the study's own files in a stack. */
+  placeOf(stack: string): Place {
+    const [position = '', line, column = 1] = IN_BUNDLE.exec(stack) ?? []
+    let place = this.#places.get(position)
+    if (!place) {
+      const { originalSource: source = '', originalLine = 0 }: Partial<SourceMapping> = position
+        ? this.#map.findEntry(Number(line) - 1, Number(column) - 1)
+        : {}
+      place = source.startsWith(OWN)
+        ? { file: source.slice(OWN.length), line: originalLine + 1 }
+        : { file: this.code.file, line: null }
+      if (this.#places.size < 10_000) this.#places.set(position, place)
+    }
+    return place
+  }
+
+  [Symbol.dispose](): void {
+    const vm = this.#vm
+    this.#vm = undefined
+    for (const handle of this.#api.values()) handle.dispose()
+    this.#api.clear()
+    vm?.dispose()
+  }
+
+  #start(): string {
+    const vm = (this.#vm = this.quickjs.newContext())
+    vm.runtime.setMemoryLimit(this.limits.scriptBytes)
+    vm.runtime.setMaxStackSize(256 * 1024)
+    vm.runtime.setInterruptHandler(() => Date.now() > this.#deadline)
+    this.#services = WHILE_LOADING
+    this.#deadline = Infinity
+    const host = vm.newFunction('studyhallHost', (...given) => {
+      const [service, ...texts] = given.map((handle) => vm.getString(handle))
+      const answer = this.#services.ask(service, ...texts)
+      return answer === undefined ? vm.undefined : vm.newString(answer)
+    })
+    const random = vm.newFunction('random', () => vm.newNumber(this.#services.random()))
+    host.consume((made) => vm.setProp(vm.global, 'studyhallHost', made))
+    vm.getProp(vm.global, 'Math').consume((math) =>
+      random.consume((made) => vm.setProp(math, 'random', made))
+    )
+
+    try {
+      return this.#guarded('', () => {
+        this.#unwrap(vm.evalCode(this.code.kit, 'kit.js')).dispose()
+        for (const name of ['outline', 'call', 'finish'] as const)
+          this.#api.set(name, this.#unwrap(vm.evalCode(`studyhallServer.host.${name}`)))
+        this.#deadline = Date.now() + this.limits.scriptMs
+        this.#unwrap(vm.evalCode(this.code.script, BUNDLE_NAME)).dispose()
+        return this.#invoke('outline')!
+      })
+    } catch (error) {
+      this[Symbol.dispose]()
+      throw error
+    }
+  }
+
+  #invoke(name: keyof KitApi, ...args: QuickJSHandle[]): string | undefined {
+    const vm = this.#vm!
+    const result = vm.callFunction(this.#api.get(name)!, vm.undefined, args)
+    for (const arg of args) arg.dispose()
+    return this.#unwrap(result).consume((value) =>
+      vm.typeof(value) === 'string' ? vm.getString(value) : undefined
+    )
+  }
+
+  #unwrap(result: ReturnType<QuickJSContext['evalCode']>): QuickJSHandle {
+    if (!result.error) return result.value
+    throw result.error.consume((error) => this.#vm!.dump(error))
+  }
+
+  #guarded<T>(declared: string, work: () => T): T {
+    try {
+      return work()
+    } catch (thrown) {
+      const { name = 'Error', message, stack = '' } = (thrown ?? {}) as Partial<Error>
+      const limit =
+        Date.now() > this.#deadline
+          ? `It ran for more milliseconds than the limit of ${describeLimit(this.limits, 'scriptMs')}`
+          : (thrown === null || message === 'out of memory') &&
+            `It used more memory than the limit of ${describeLimit(this.limits, 'scriptBytes')}`
+      // The script was stopped anywhere, and may still hold all its memory. The next call starts it anew.
+      if (limit) this[Symbol.dispose]()
+      const words = limit || (message === undefined ? String(thrown) : `${name}: ${message}`)
+      throw new ScriptFault(
+        words.slice(0, 1000),
+        this.placeOf(IN_BUNDLE.test(stack) ? stack : declared)
+      )
+    }
+  }
+}
