@@ -19,7 +19,7 @@ const oneCore = {
     build.onLoad(
       {
         filter:
-          /player[\\/](views[\\/].*|media[\\/]pdf|own_parts|engine[\\/]hybrid|jspsych[\\/]run)\.tsx?$/,
+          /player[\\/](views[\\/].*|media[\\/]pdf|own_parts|engine[\\/]hybrid|live[\\/]attend|jspsych[\\/]run)\.tsx?$/,
       },
       async ({ path }) => ({
         contents: `${await readFile(path, 'utf8')}\nimport ${core}`,
@@ -58,7 +58,11 @@ export async function buildPlayer(out) {
   })
   await esbuild.build({
     ...BROWSER,
-    entryPoints: { kit: 'protocol/kit.ts', simulation_kit: 'protocol/simulation/kit.ts' },
+    entryPoints: {
+      kit: 'protocol/kit.ts',
+      simulation_kit: 'protocol/simulation/kit.ts',
+      server_kit: 'protocol/server/kit.ts',
+    },
     format: 'iife',
     outdir: out,
   })

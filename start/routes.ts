@@ -1,6 +1,7 @@
 import router from '@adonisjs/core/services/router'
 import { access } from '#start/kernel'
-// Before the pages, whose `exports/:name` would take its downloads.
+// Before the pages, whose `exports/:name` would take their downloads.
+import '#start/routes/live'
 import '#start/routes/simulations'
 import '#start/routes/api'
 import '#start/routes/lookit'

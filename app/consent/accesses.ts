@@ -3,7 +3,7 @@ import { fromNow } from '#app/site/clock'
 import Access from '#models/access'
 import type User from '#models/user'
 
-/** A browser asks for one video many times as it plays. */
+/** A browser asks for one video many times as it plays, and for a cohort's monitor each second. */
 const SAME_VIEW_MS = 60_000
 
 /** Call it before the data is sent, so that nothing is seen without its row. */
@@ -22,7 +22,7 @@ export async function logAccess(
     token: token ? (token.name ?? 'Unnamed') : null,
   }
   const playing =
-    url.includes('/recordings/') &&
+    /\/recordings\/|^\/exp\/cohorts\/[\w-]+\/(table\/)?$/.test(url) &&
     (await Access.query().where(row).where('created_at', '>', fromNow(-SAME_VIEW_MS)).first())
   if (!playing) await Access.create(row)
 }
@@ -36,6 +36,7 @@ export function accesses(): ModelQueryBuilderContract<typeof Access> {
 
 const KINDS: [RegExp, string][] = [
   [/\/recordings\//, 'A video'],
+  [/\/cohorts\/|\/sessions\/[^/]+\/(players|data|log)/, 'A cohort'],
   [/\/archives\//, 'A zip of videos'],
   [/\/exports\/([\w./-]+)/, 'The file $1'],
   [/^\/api\/v\d\/([\w-]+)/, "Lookit's API: $1"],

@@ -4,6 +4,7 @@ import type { GetControllerHandlers } from '@adonisjs/core/types/http'
 import { type Operation, STUDY_BODY, describeApi } from '#controllers/api/openapi'
 import type { Rule } from '#middleware/access_middleware'
 import { access, middleware } from '#start/kernel'
+import { declareLive } from '#start/routes/live'
 import { accountChangesValidator, tokenValidator } from '#validators/account'
 import { feedbackValidator, messageValidator, statusValidator } from '#validators/contact'
 import { candidateValidator, tallyValidator } from '#validators/eligibility'
@@ -55,11 +56,14 @@ function operation<T extends Constructor<object>>(
     .use(access(rule))
 }
 
+export type Declare = typeof operation
+
 const READ = { study: 'read_study' } as const
 const paged = (...query: string[]): { query: string[] } => ({ query: [...query, 'page'] })
 
 // prettier-ignore
 function declare(): void {
+  declareLive(operation)
   operation('GET me', [Site, 'me'], 'researcher', "The token's owner")
   operation('GET tokens', [Tokens, 'index'], 'researcher', 'List your tokens')
   operation('POST tokens', [Tokens, 'store'], 'researcher', 'Make a token, given one with every scope', { body: tokenValidator, status: 201 })

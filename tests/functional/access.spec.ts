@@ -90,6 +90,10 @@ test.group('Access rules', () => {
           '/play/v1/sessions',
           '/experiments',
           '/preview_experiments',
+          '/room',
+          '/p',
+          '/seat',
+          '/side-by-side',
         ],
       ]
     )

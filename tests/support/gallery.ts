@@ -213,7 +213,7 @@ const SAMPLES = {
 
 // The other kinds have tests of their own.
 const missing = [...FRAMES.keys()].find(
-  (kind) => !SAMPLES[kind] && !/^exp-(task|chain|live)-/.test(kind)
+  (kind) => !SAMPLES[kind] && !/^exp-(task-|chain-|live$)/.test(kind)
 )
 if (missing) throw new Error(`The gallery has no sample of ${missing}`)
 

@@ -95,6 +95,7 @@ export default class CatalogueController {
     params,
     request,
     response,
+    session,
     user,
     speaker: { language },
   }: HttpContext): Promise<void> {
@@ -102,8 +103,10 @@ export default class CatalogueController {
     const id = params.child ?? request.input('child')
     if (!id) throw invalid(phrase('Choose who is taking part.'), 'child')
     const child = found(await profilesOf(user).where(byUuid(id)).first())
+    // A personal link has left its seat here, on the way to signing in.
+    const seat = session.pull(`seat_${study.id}`)
     response.redirect(
-      await enter(study, { mode: 'live', userId: user.id, profileId: child.id, language })
+      await enter(study, { mode: 'live', userId: user.id, profileId: child.id, language, ...seat })
     )
   }
 
