@@ -10,7 +10,7 @@ Object.defineProperty(Decimal.prototype, Symbol.toPrimitive, {
   value(this: Decimal, hint: string): string | number {
     if (hint === 'default')
       throw new TypeError('A decimal cannot be used with + or ==. Write a.plus(b) or a.eq(b)')
-    return hint === 'number' ? this.toNumber() : this.toString()
+    return hint === 'number' ? Number(this.toString()) : this.toString()
   },
 })
 

@@ -216,13 +216,13 @@ test.group('Live values', () => {
       delete me.gone_soon
     }), noShowPage('C', (me) => {
       me.rolls.push(me.dice.int(1, 1e6))
-      me.facts = ['gone_soon' in me, me.seen.has(2), me.partner === me, me.list.map(({ n }) => n)]
+      me.facts = ['gone_soon' in me, me.seen.has(2), me.partner === me, me.list.map(({ n }) => n), decimal(10) > decimal(9)]
       me.past = me.history('gone_soon')
     })`))
     const [me] = table.enterAll()
     const dice = new Random(5)
     assert.deepEqual(me.value('rolls'), [dice.int(1, 1e6), dice.int(1, 1e6)])
-    assert.deepEqual(me.value('facts'), [false, true, true, ['0.3']])
+    assert.deepEqual(me.value('facts'), [false, true, true, ['0.3'], true])
     assert.deepEqual(me.value('past'), [
       { time: table.now / 1000, data: 1, context: 'server.ts:2', unavailable: false },
       { time: table.now / 1000, data: null, context: 'server.ts:8', unavailable: true },

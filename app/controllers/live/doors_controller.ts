@@ -50,7 +50,7 @@ export default class DoorsController {
     const { seat, cohort, study } = await seatAt(ctx)
     const { mode } = cohort
     if (seat.session?.completed || seat.session?.ruling === 'rejected')
-      return view.render('live/door', { state: 'finished', name: seat.session.revision.name })
+      return view.render('live/door', { stage: 'finished', name: seat.session.revision.name })
 
     const pinned = seat.session?.revisionId ?? cohort.revisionId
     const { details } = (pinned && (await Revision.find(pinned))) || study.live || study.revision
@@ -113,11 +113,11 @@ async function arrive({ params, request, response, view }: HttpContext, posted: 
   const verdict = judgeLabel(room, label)
   if (guessable && verdict === 'fine') await wrongLabels.uncount(request.ip())
 
-  const show = (shown: string, status: number, typed: string): Promise<string> => {
+  const show = (stage: string, status: number, typed: string): Promise<string> => {
     response.status(status).header('content-security-policy', "default-src 'self'; frame-ancestors 'none'")
     // Until a study is open, even its name is the lab's own business.
     const name = state === 'active' ? live?.name : undefined
-    return view.render('live/door', { state: shown, name, room, label: typed, wrong: status === 422 })
+    return view.render('live/door', { stage, name, room, label: typed, wrong: status === 422 })
   }
   return { room, label, verdict, parameters, show }
 }

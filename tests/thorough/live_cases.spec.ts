@@ -1,0 +1,3 @@
+import { liveCases } from '#tests/support/live_cases'
+
+liveCases('Live studies on SQLite', {})
