@@ -57,7 +57,10 @@ async function rateOf(count) {
 
 await using site = await startLiveSite()
 const config = await site.deploy({ 'server.ts': SERVER })
-const { sname, players } = await site.api.must('POST', 'sessions', { config, n_players: PARTICIPANTS })
+const { sname, players } = await site.api.must('POST', 'sessions', {
+  config,
+  n_players: PARTICIPANTS,
+})
 
 let thinking = true
 let running = true
@@ -71,7 +74,7 @@ for (const [index, { url }] of players.entries()) {
   const { id, token } = await Visitor.admit(url)
   const address = `${site.playUrls[0].replace('http', 'ws')}/play/v1/sessions/${id}/live`
   const line = new LiveLine(() => new WebSocket(address), token)
-  let [step, round] = [-1, 0]
+  let [step, round, due] = [-1, 0, 0]
   const note = (what) => {
     const key = `${players[index].group}/${round}`
     if (!rounds.has(key)) rounds.set(key, { sent: [], released: [] })
@@ -83,13 +86,14 @@ for (const [index, { url }] of players.entries()) {
     step = view.step
     if (view.name === 'Contribute') round++
     else if (thinking) note('released')
-    if (round === 1) await ready.promise
-    // From half to one and a half times the mean, so that the groups drift apart.
-    if (thinking) await setTimeout(THINK_MS * (0.5 + Math.random()))
+    // Each keeps to a timetable of its own, so that waiting for the others does not lighten the load.
+    due = due ? due + THINK_MS : (await ready.promise) + THINK_MS * Math.random()
+    if (thinking) await setTimeout(Math.max(due - performance.now(), 0))
     if (!running) return
     if (thinking && view.name === 'Contribute') note('sent')
     const reply = await line.send({ type: 'submit', step, values: { contribution: index % 11 } })
-    if (Object.keys(reply).length) throw new Error(`A page was answered with ${JSON.stringify(reply)}`)
+    if (Object.keys(reply).length)
+      throw new Error(`A page was answered with ${JSON.stringify(reply)}`)
     acknowledged++
   })
   await line.send({ type: 'enter', part: 'main' })
@@ -97,9 +101,10 @@ for (const [index, { url }] of players.entries()) {
 }
 const seats = async () => (await site.api.must('GET', `sessions/${sname}/players`)).data
 for (const [index, { group }] of (await seats()).entries()) players[index].group = group
-ready.resolve()
+ready.resolve(performance.now())
 
-const peakMb = () => /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${site.webs[0].child.pid}/status`, 'utf8'))[1] / 1024
+const peakMb = () =>
+  /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${site.webs[0].child.pid}/status`, 'utf8'))[1] / 1024
 await setTimeout(PACED_MS)
 const delays = [...rounds.values()]
   .filter(({ sent, released }) => sent.length === 4 && released.length === 4)
@@ -108,15 +113,21 @@ const delays = [...rounds.values()]
 const [median, p99] = [0.5, 0.99].map((share) => delays[Math.ceil(share * delays.length) - 1])
 const online = (await seats()).filter((seat) => seat.online).length
 const pacedMb = peakMb()
-console.log(`${online} online, ${Math.round((1000 * acknowledged) / PACED_MS)} pages/s, at most ${Math.round(pacedMb)} MB`)
-console.log(`${delays.length} releases, from the last answer sent to the last page received: median ${median.toFixed(1)} ms, 99 in 100 within ${p99.toFixed(1)} ms`)
+console.log(
+  `${online} online, ${Math.round((1000 * acknowledged) / PACED_MS)} pages/s, at most ${Math.round(pacedMb)} MB`
+)
+console.log(
+  `${delays.length} releases, from the last answer sent to the last page received: median ${median.toFixed(1)} ms, 99 in 100 within ${p99.toFixed(1)} ms`
+)
 
 thinking = false
 await setTimeout(1.5 * THINK_MS)
 const rate = await rateOf(() => acknowledged)
 running = false
 await setTimeout(2000)
-console.log(`With no think time: ${Math.round(rate)} submissions/s, at most ${Math.round(peakMb())} MB`)
+console.log(
+  `With no think time: ${Math.round(rate)} submissions/s, at most ${Math.round(peakMb())} MB`
+)
 for (const line of lines) line.close()
 
 await site.crash()
@@ -125,6 +136,13 @@ const stored = text.match(/^"submit"/gm).length
 console.log(`After a kill: ${stored} submissions on disk, of ${acknowledged} acknowledged`)
 
 const least = await floor()
-console.log(`The floor: ${Math.round(least)} saves/s, of which that is ${(rate / least).toFixed(2)}`)
-const met = online === PARTICIPANTS && pacedMb < 600 && p99 <= 50 && rate >= least / 10 && stored >= acknowledged
+console.log(
+  `The floor: ${Math.round(least)} saves/s, of which that is ${(rate / least).toFixed(2)}`
+)
+const met =
+  online === PARTICIPANTS &&
+  pacedMb < 600 &&
+  p99 <= 50 &&
+  rate >= least / 10 &&
+  stored >= acknowledged
 process.exitCode = met ? 0 : 1

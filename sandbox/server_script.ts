@@ -130,6 +130,8 @@ export class ServerScript implements Disposable {
     this.#services = WHILE_LOADING
     this.#deadline = Infinity
     const host = vm.newFunction('studyhallHost', (...given) => {
+      // The interpreter looks at the clock only now and then, and a service can be slow.
+      if (Date.now() > this.#deadline) throw new Error('interrupted')
       const [service, ...texts] = given.map((handle) => vm.getString(handle))
       const answer = this.#services.ask(service, ...texts)
       return answer === undefined ? vm.undefined : vm.newString(answer)

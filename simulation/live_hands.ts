@@ -13,7 +13,8 @@ export function pagePort(
   let last: View | undefined
   return {
     // The player can leave for the study's exit address before its last view has been read.
-    view: async () => (last = (await view().catch(() => undefined)) ?? (await afterwards(page, last))),
+    view: async () =>
+      (last = (await view().catch(() => undefined)) ?? (await afterwards(page, last))),
     news: (milliseconds) => setTimeout(milliseconds),
     send: (request) =>
       page
@@ -29,7 +30,11 @@ export function pagePort(
           if (!isObject(value)) await fill(controls, value)
           else {
             const buffer = Buffer.from(String(value.base64), 'base64')
-            await controls.setInputFiles({ name: String(value.name), mimeType: String(value.type), buffer })
+            await controls.setInputFiles({
+              name: String(value.name),
+              mimeType: String(value.type),
+              buffer,
+            })
           }
         }
         await form.locator('[data-next]').click({ timeout: 5000 })
@@ -37,7 +42,9 @@ export function pagePort(
       } catch (error) {
         if ((await view().catch(() => undefined))?.step === step) throw error
       }
-      const replies = await form.evaluateAll((all) => all.map((one) => one.dataset.reply)).catch(() => [])
+      const replies = await form
+        .evaluateAll((all) => all.map((one) => one.dataset.reply))
+        .catch(() => [])
       return JSON.parse(replies[0] ?? '{}')
     },
   }

@@ -67,7 +67,10 @@ export async function playLive(
   /** simulate.ts names a live page as it would a frame. */
   async function ask<T>(page: Shown, attempt: (decide?: Actor['decide']) => T): Promise<T> {
     if (!mind) return attempt()
-    const asked = await mind.answer({ id: `${decisions++}-${page.name}`, kind: frame.kind }, attempt)
+    const asked = await mind.answer(
+      { id: `${decisions++}-${page.name}`, kind: frame.kind },
+      attempt
+    )
     label = { ...label, ...asked.label }
     return asked.answer
   }
@@ -87,7 +90,8 @@ export async function playLive(
       const decided = await ask(page, (decide) => decide?.('act', seen(page)))
       if (!decided?.value) return true
       const { call: name, data } = isObject(decided.value) ? decided.value : ({} as JsonObject)
-      if (typeof name !== 'string') throw misdecided('act', decided.value, '{call, data}, or nothing')
+      if (typeof name !== 'string')
+        throw misdecided('act', decided.value, '{call, data}, or nothing')
       unfaulted(await port.send({ type: 'call', step, name, data }))
     }
     throw new StudyError(`act in simulate.ts makes over ${MOST_CALLS} calls on one page.`)
@@ -98,10 +102,12 @@ export async function playLive(
     const fields = Object.entries(page.fields ?? {})
     for (let refusals = 1; ; refusals++) {
       const decided = await ask(page, (decide) => decide?.('respond', seen(page)))
-      const usual = Object.fromEntries(fields.map(([name, one]) => [name, usualAnswer(one, random)]))
+      const usual = Object.fromEntries(
+        fields.map(([name, one]) => [name, usualAnswer(one, random)])
+      )
       const values = { ...usual, ...(decided && fieldsOf(decided, 'respond')) }
       let reply = unfaulted(await port.submit(page.step, values))
-      for (const until = Date.now() + HELD_MS; reply.held; ) {
+      for (const until = Date.now() + HELD_MS; reply.held;) {
         if (Date.now() > until) throw new StudyError(`mayProceed of ${page.name} never says yes.`)
         await rest(page.step)
         reply = unfaulted(await port.submit(page.step, values))
@@ -120,7 +126,7 @@ export async function playLive(
 
   const { errors } = await port.send({ type: 'enter', part })
   if (errors) throw new StudyError(errors[''][0])
-  for (let done = -1; ; ) {
+  for (let done = -1; ;) {
     const view = await port.view()
     if (view?.kind === 'fault') unfaulted({ fault: view })
     if (view?.kind === 'exit' || (view?.kind === 'outside' && view.finished.includes(part))) {

@@ -32,7 +32,11 @@ const of = <Shape extends z.core.$ZodLooseShape>(type: Request['type'], shape: S
 const step = z.int()
 const requestSchema = z.discriminatedUnion('type', [
   of('enter', { part: short }),
-  of('submit', { step, values: z.record(z.string(), z.unknown()), timedOut: z.optional(z.boolean()) }),
+  of('submit', {
+    step,
+    values: z.record(z.string(), z.unknown()),
+    timedOut: z.optional(z.boolean()),
+  }),
   of('back', { step }),
   of('call', { step, name: short, data: z.optional(z.unknown()) }),
   of('chat', { step, text: z.string().check(z.maxLength(MOST_CHAT_CHARACTERS)) }),
@@ -48,6 +52,8 @@ interface Attendee {
   /** The step and the cohort's version of the last view that it was sent. */
   step: number
   version: number
+  /** It has been sent something since the last heartbeat. */
+  served?: boolean
 }
 
 const attendees = new Map<string, Attendee>()
@@ -133,7 +139,9 @@ async function admit({ params: [id], origin }: Caller, token: string): Promise<S
       : SHARED_ORIGIN)
   if (!session || !atHome || session.tokenHash !== sha256(token)) {
     if (session && atHome && (await hadToken(session, sha256(token)))) return null
-    throw unauthenticated('Begin with {"type": "hello", "token", "client"}, from the study\'s own page.')
+    throw unauthenticated(
+      'Begin with {"type": "hello", "token", "client"}, from the study\'s own page.'
+    )
   }
   if (!(await serverOf(session.revisionId))) throw invalid('This study has no live pages.')
   return seatFor(session)
@@ -145,6 +153,7 @@ export function deliver({ version, deliveries }: Post): void {
     const attendee = attendees.get(connection)
     if (!attendee) continue
     const { socket } = attendee
+    attendee.served = true
     if (viewed !== undefined) {
       // Turns that other processes took can arrive out of order.
       if (version < attendee.version) continue
@@ -160,7 +169,8 @@ export function deliver({ version, deliveries }: Post): void {
 export function vouch(): void {
   for (const held of Map.groupBy(attendees, ([, { seat }]) => seat.cohortId).values()) {
     const sockets = held.map(([connection, one]): [string, number, number] => {
-      one.socket.send(BEAT)
+      if (!one.served) one.socket.send(BEAT)
+      one.served = false
       return [connection, one.seat.number, one.step]
     })
     const beat: Command = { type: 'heartbeat', host: PROCESS, sockets }

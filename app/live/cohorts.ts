@@ -52,7 +52,10 @@ export async function createCohort(
     newCohort({ studyId: study.id, mode, name, settings: encode(settings) as JsonObject }),
     { client }
   )
-  const wanted = Array.from({ length: seats }, (_, at) => ({ name: names?.[at], label: labels[at] }))
+  const wanted = Array.from({ length: seats }, (_, at) => ({
+    name: names?.[at],
+    label: labels[at],
+  }))
   await addSeats(client, cohort.id, wanted)
   return cohort
 }

@@ -20,7 +20,10 @@ export function judgeLabel({ labels }: Room, label: string): 'fine' | 'missing' 
   return isLabel(label) && (!labels?.length || labels.includes(label)) ? 'fine' : 'wrong'
 }
 
-export async function isAccepting(room: Room, client?: TransactionClientContract): Promise<boolean> {
+export async function isAccepting(
+  room: Room,
+  client?: TransactionClientContract
+): Promise<boolean> {
   return room.open && isOpen(await Study.findOrFail(room.studyId, { client }))
 }
 
@@ -41,7 +44,12 @@ export function join(
     const seats = () => Seat.query({ client }).where('cohort_id', cohort.id)
     const seat =
       (label && (await seats().where({ label }).first())) ||
-      (await seats().where('claimed', false).whereNull('label').orderBy('number').forUpdate().first())
+      (await seats()
+        .where('claimed', false)
+        .whereNull('label')
+        .orderBy('number')
+        .forUpdate()
+        .first())
     if (seat && !seat.claimed) {
       await seat.merge({ claimed: true, label, parameters }).save()
       await changeRoster(client, cohort.id)

@@ -110,7 +110,9 @@ class Lane {
       const { version, changes } = await this.#turn(batch.map((one) => one.command))
       const byHost = Map.groupBy(changes.deliveries, ([connection]) => hostOf(connection))
       for (const [host, deliveries] of byHost)
-        publish(topicOf(host), { version, deliveries } satisfies Post, { onlyHere: host === PROCESS })
+        publish(topicOf(host), { version, deliveries } satisfies Post, {
+          onlyHere: host === PROCESS,
+        })
       for (const [index, message] of changes.refusals) batch[index].done.reject(conflict(message))
       for (const { done } of batch) done.resolve()
       this.#wakeAt(changes.dueAt)
@@ -156,7 +158,13 @@ class Lane {
     const head = await readHead(client, id)
     if (!head) throw notFound()
     const holds = this.#known?.thread === thread && this.#known.erasures === head.erasures
-    const news = await readNews(client, id, head, holds ? this.#known : undefined, this.#withHistory)
+    const news = await readNews(
+      client,
+      id,
+      head,
+      holds ? this.#known : undefined,
+      this.#withHistory
+    )
     const changes = (await thread.ask({ ...news, cohort: id, now: Date.now(), commands }))!
     if ('needsHistory' in changes) {
       this.#withHistory = true
@@ -167,7 +175,9 @@ class Lane {
       writeChanges(trx, id, head, changes)
     const empty = isEmpty(changes, head)
     if (!empty)
-      await (client.isTransaction ? write(client as TransactionClientContract) : db.transaction(write))
+      await (client.isTransaction
+        ? write(client as TransactionClientContract)
+        : db.transaction(write))
     this.#known = { ...head, version: head.version + (empty ? 0 : 1), thread }
     return { version: this.#known.version, changes }
   }

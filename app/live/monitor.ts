@@ -32,7 +32,8 @@ export interface Whereabouts {
   group: number | null
 }
 
-const timeOf = (instant?: number): string | null => (instant ? new Date(instant).toISOString() : null)
+const timeOf = (instant?: number): string | null =>
+  instant ? new Date(instant).toISOString() : null
 
 export async function whereabouts(cohort: Cohort): Promise<Whereabouts[]> {
   const rows = await db

@@ -59,7 +59,11 @@ function refuseIfAttached(room: Room, what: string): void {
 export function changeRoom(current: Room, { cohort, ...changes }: RoomChanges): Promise<void> {
   return changing(current, async (room, client) => {
     const { labels = room.labels, studyId = room.studyId } = changes
-    if (cohort || studyId !== room.studyId || JSON.stringify(labels) !== JSON.stringify(room.labels))
+    if (
+      cohort ||
+      studyId !== room.studyId ||
+      JSON.stringify(labels) !== JSON.stringify(room.labels)
+    )
       refuseIfAttached(room, 'change its study, labels or cohort')
     room.merge(Object.fromEntries(Object.entries(changes).filter(([, to]) => to !== undefined)))
     if (cohort) await attach(room, cohort, client)
@@ -84,7 +88,9 @@ export function startCohortIn(
 ): Promise<Cohort> {
   return changing(current, async (room, client) => {
     refuseIfAttached(room, 'start another')
-    const stranger = order.labels?.find((label) => room.labels?.length && !room.labels.includes(label))
+    const stranger = order.labels?.find(
+      (label) => room.labels?.length && !room.labels.includes(label)
+    )
     if (stranger) throw invalid(`"${stranger}" is not among the room's labels.`, 'assignees')
     if (fixed && !order.seats) throw invalid('A cohort that cannot grow needs seats.', 'n_players')
     const cohort = await createCohort(study, order, client)

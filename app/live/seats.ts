@@ -2,6 +2,7 @@ import { randomInt } from 'node:crypto'
 import db from '@adonisjs/lucid/services/db'
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
 import { found } from '#app/exceptions/refusal'
+import { isJsPsych } from '#app/studies/protocol'
 import { SERVER_FILES } from '#app/study_files/own_code'
 import Cohort from '#models/cohort'
 import type Revision from '#models/revision'
@@ -24,7 +25,7 @@ export function personalLink(cohort: Pick<Cohort, 'name'>, seat: Pick<Seat, 'nam
 }
 
 export function hasServer({ files }: Pick<Revision, 'files'>): boolean {
-  return SERVER_FILES.some((name) => name in files)
+  return !isJsPsych(files) && SERVER_FILES.some((name) => name in files)
 }
 
 /** The columns of a cohort that is about to be made. */
@@ -77,7 +78,10 @@ export async function seatOf(
   return found(await (client ? query.forUpdate() : query).first())
 }
 
-export function seatWith({ id }: Session, client?: TransactionClientContract): Promise<Seat | null> {
+export function seatWith(
+  { id }: Session,
+  client?: TransactionClientContract
+): Promise<Seat | null> {
   return Seat.query({ client }).where('session_id', id).preload('cohort').first()
 }
 

@@ -32,7 +32,11 @@ export async function previewSideBySide(
     crowds.get(study.id)?.abort()
     crowds.set(study.id, crowd)
     const signal = AbortSignal.any([crowd.signal, AbortSignal.timeout(MOST_MINUTES * 60_000)])
-    const order = { seats: seats.slice(shown), participants: simulated, mostParticipants: simulated }
+    const order = {
+      seats: seats.slice(shown),
+      participants: simulated,
+      mostParticipants: simulated,
+    }
     simulate(study, actor, { ...order, signal, progress: async () => {} })
       .catch((error) => signal.aborted || logger.warn({ err: error }, 'Seats could not be filled'))
       .finally(() => crowds.get(study.id) === crowd && crowds.delete(study.id))

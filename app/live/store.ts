@@ -57,9 +57,14 @@ export async function readNews(
   }
   news.stored = {
     states: states.map(({ owner, state }) => [owner, state]),
-    values: (await values).map(
-      (row): ValueRow => [row.owner, row.field, row.data, row.context, row.seat, row.written_at]
-    ),
+    values: (await values).map((row): ValueRow => [
+      row.owner,
+      row.field,
+      row.data,
+      row.context,
+      row.seat,
+      row.written_at,
+    ]),
   }
   return news
 }

@@ -65,8 +65,14 @@ export async function lookAtRooms(): Promise<void> {
   if (!waiting.size || Date.now() - renewedAt < HEARTBEAT_MS) return
   renewedAt = Date.now()
   for (const sockets of waiting.values()) for (const socket of sockets) socket.send(BEAT)
-  await db.from('room_visitors').where('process', PROCESS).update({ seen_at: fromNow(0) })
-  await db.from('room_visitors').where('seen_at', '<', fromNow(-100 * GONE_MS)).delete()
+  await db
+    .from('room_visitors')
+    .where('process', PROCESS)
+    .update({ seen_at: fromNow(0) })
+  await db
+    .from('room_visitors')
+    .where('seen_at', '<', fromNow(-100 * GONE_MS))
+    .delete()
 }
 
 /** The label of each page that is waiting, or null where it has none. */

@@ -16,6 +16,8 @@ export default class Cohort extends Row {
   @column(asJson) declare settings: JsonObject
   /** For its hooks and its order of pages. No browser gets it. */
   @column({ serializeAs: null }) declare seed: number
+  /** How many turns it has stored. */
+  @column() declare version: number
   /** The highest number that a seat has had. */
   @column() declare seatsMade: number
 }

@@ -42,7 +42,8 @@ export async function openChannel(): Promise<{ close(): void }> {
     new Client(services.redis!.href, options).on('error', complain)
   )
   listener.on('ready', () => {
-    for (const topic of local.eventNames()) listener.subscribe(PREFIX + String(topic)).catch(complain)
+    for (const topic of local.eventNames())
+      listener.subscribe(PREFIX + String(topic)).catch(complain)
     redis = { speaker, listener }
   })
   listener.on('message', (name: string, text: string) => {

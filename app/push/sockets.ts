@@ -3,7 +3,7 @@ import { type WebSocket, WebSocketServer } from 'ws'
 import { type Host, readHost } from '#app/site/addresses'
 import { settings } from '#start/settings'
 
-const PING_MS = 10_000
+const PING_MS = 7000
 
 export interface Caller {
   request: IncomingMessage
@@ -19,7 +19,8 @@ export type SocketRoute = [path: RegExp, accept: (socket: WebSocket, caller: Cal
 /** Serves WebSockets on the play host, to its own pages and to programs, and drops those that fall silent. */
 export function serveSockets(server: Server, routes: SocketRoute[]): { close(): void } {
   const sockets = new WebSocketServer({ noServer: true, maxPayload: settings.limits.eventBytes })
-  const silent = new WeakSet<WebSocket>()
+  /** For how many rounds of pings each has been silent. */
+  const silent = new WeakMap<WebSocket, number>()
 
   server.on('upgrade', (request, stream, head) => {
     const [path] = request.url!.split('?')
@@ -30,20 +31,25 @@ export function serveSockets(server: Server, routes: SocketRoute[]): { close(): 
       !route || readHost(host).name === 'portal'
         ? '404 Not Found'
         : origin?.name === 'portal' && '403 Forbidden'
-    if (status) return void stream.on('error', () => {}).end(`HTTP/1.1 ${status}\r\nConnection: close\r\n\r\n`)
+    if (status)
+      return void stream
+        .on('error', () => {})
+        .end(`HTTP/1.1 ${status}\r\nConnection: close\r\n\r\n`)
 
     sockets.handleUpgrade(request, stream, head, (socket) => {
       // An error closes the socket, which is all that there is to do about it.
-      socket.on('error', () => {}).on('pong', () => silent.delete(socket))
+      socket.on('error', () => {})
+      for (const sign of ['pong', 'message']) socket.on(sign, () => silent.delete(socket))
       route![1](socket, { request, origin, params: route![0].exec(path)!.slice(1) })
     })
   })
 
   const pinging = setInterval(() => {
     for (const socket of sockets.clients) {
-      if (silent.has(socket)) socket.terminate()
-      else socket.ping()
-      silent.add(socket)
+      const rounds = silent.get(socket) ?? 0
+      silent.set(socket, rounds + 1)
+      if (rounds === 1) socket.ping()
+      if (rounds > 1) socket.terminate()
     }
   }, PING_MS)
 

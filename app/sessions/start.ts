@@ -141,7 +141,10 @@ async function start(
   checkOrigin(study, mode, origin)
   const seat = await seatOf(entrant, client)
   if (seat?.sessionId) {
-    const own = await Session.query({ client }).where('id', seat.sessionId).forUpdate().firstOrFail()
+    const own = await Session.query({ client })
+      .where('id', seat.sessionId)
+      .forUpdate()
+      .firstOrFail()
     return { ...(await handOver(own, userId, client)), resumed: true }
   }
   const revision = await revisionToRun(study, mode, seat)

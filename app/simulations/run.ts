@@ -70,7 +70,11 @@ export async function simulate(
     async ticket(seed, number, total) {
       if (server) seating ??= seatsFor(study, 'simulated', total)
       const seatId = (await seating)?.[number - 1].id
-      return issueTicket(study, { ...rehearser(study, { mode: 'simulated', seed }, actor), mode, seatId })
+      return issueTicket(study, {
+        ...rehearser(study, { mode: 'simulated', seed }, actor),
+        mode,
+        seatId,
+      })
     },
     async acceptConsent(uuid) {
       const session = await Session.findByOrFail({ uuid, studyId: study.id, mode })

@@ -18,7 +18,10 @@ export const COHORT_NAME = /^(?![\da-f-]{36}$)[A-Za-z0-9][\w-]{0,63}$/i
 
 const named = (pattern: RegExp) =>
   text(100).use(emptyOr({ pattern, message: `The name has to be ${NAME_RULE}.` }))
-const capacity = () => whole(1, MOST_SEATS).parse((value) => (value === '' ? null : value)).nullable()
+const capacity = () =>
+  whole(1, MOST_SEATS)
+    .parse((value) => (value === '' ? null : value))
+    .nullable()
 const labels = () => vine.any().nullable().optional()
 const roomFields = () => ({
   labels: labels(),
@@ -33,7 +36,11 @@ const cohortFields = () => ({
   settings: vine.any().optional(),
 })
 
-export const newRoomValidator = vine.create({ name: named(ROOM_NAME).minLength(1), config: text(100), ...roomFields() })
+export const newRoomValidator = vine.create({
+  name: named(ROOM_NAME).minLength(1),
+  config: text(100),
+  ...roomFields(),
+})
 export const roomValidator = vine.create({ config: text(100).optional(), ...roomFields() })
 export const openValidator = vine.create({ open: vine.boolean() })
 export const capacityValidator = vine.create({ capacity: capacity() })
@@ -92,12 +99,17 @@ export async function readIntervention(
       case 'message':
         return { action: name, ...(await request.validateUsing(messageValidator)) }
       case 'fields':
-        return { action: name, fields: objectIn(given.fields ?? [], name)!, reload: given.reload ?? false }
+        return {
+          action: name,
+          fields: objectIn(given.fields ?? [], name)!,
+          reload: given.reload ?? false,
+        }
       case 'run_new_player':
         return { action: 'new_session' }
       case 'group': {
         const { action: how, group_size: size, shuffle } = given
-        if (!how) throw invalid('The action has to be one of: same_group, reset, by_size.', 'action')
+        if (!how)
+          throw invalid('The action has to be one of: same_group, reset, by_size.', 'action')
         if (how === 'by_size' && !size) throw invalid('Enter the size of the groups.', 'group_size')
         return { action: name, how, size, shuffle }
       }
@@ -117,7 +129,8 @@ export function objectIn(given: unknown, field: string): JsonObject | undefined 
   } catch (error) {
     throw invalid(`The ${field} are not JSON: ${(error as Error).message}.`, field)
   }
-  if (!isObject(value)) throw invalid(`The ${field} have to be an object, such as {"rounds": 5}.`, field)
+  if (!isObject(value))
+    throw invalid(`The ${field} have to be an object, such as {"rounds": 5}.`, field)
   if (nestsDeeper(value, 32) || JSON.stringify(value).length > MOST_OBJECT_CHARACTERS)
     throw invalid(`The ${field} can be at most 100,000 characters long, and nested 32 deep.`, field)
   // JSON can name a number that is too large to be one.
@@ -125,7 +138,10 @@ export function objectIn(given: unknown, field: string): JsonObject | undefined 
 }
 
 /** Labels as a list, as pasted text, or in the file `<field>_file`. Empty text means none. */
-export async function labelsOf(request: HttpRequest, field: string): Promise<string[] | null | undefined> {
+export async function labelsOf(
+  request: HttpRequest,
+  field: string
+): Promise<string[] | null | undefined> {
   const file = request.file(`${field}_file`)
   const given: unknown = request.body()[field]
   try {

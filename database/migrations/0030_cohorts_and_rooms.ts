@@ -58,8 +58,8 @@ export default class extends BaseSchema {
       table.text('context').notNullable()
       table.integer('seat')
       table.string('written_at', 24).notNullable()
+      // None by owner: it would make each turn write a page of the file for every session in it.
       table.index(['cohort_id', 'version'])
-      table.index(['cohort_id', 'owner', 'id'])
     })
 
     this.schema.createTable('cohort_visits', (table) => {

@@ -1,4 +1,14 @@
-import { Decimal, decimal, defineServer, field, groupCreatingWait, markup, page, sum, synchronizingWait } from 'studyhall/study'
+import {
+  Decimal,
+  decimal,
+  defineServer,
+  field,
+  groupCreatingWait,
+  markup,
+  page,
+  sum,
+  synchronizingWait,
+} from 'studyhall/study'
 
 const SHARE = '0.67'
 const PRIZE = 10
@@ -22,13 +32,17 @@ export default defineServer({
         const misses = guesses.map((guess) => guess.minus(group.target).abs())
         const winners = members.filter((_, index) => misses[index].eq(Decimal.min(...misses)))
         for (const me of members)
-          me.payoff = decimal(winners.includes(me) ? PRIZE : 0).div(winners.length).toDecimalPlaces(2)
+          me.payoff = decimal(winners.includes(me) ? PRIZE : 0)
+            .div(winners.length)
+            .toDecimalPlaces(2)
       },
     }),
 
     page('Results', {
       title: 'Results',
-      template: (me) => markup`<p>The guesses were ${me.group.members.map(({ guess }) => guess).join(', ')},
+      template: (
+        me
+      ) => markup`<p>The guesses were ${me.group.members.map(({ guess }) => guess).join(', ')},
         so the target was ${me.group.target.toDecimalPlaces(2)}. You get <b>${me.payoff} points</b>.</p>`,
     }),
   ],

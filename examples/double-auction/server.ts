@@ -1,4 +1,15 @@
-import { type Session, defineServer, field, groupCreatingWait, markup, page, refresh, refuse, repeat, synchronizingWait } from 'studyhall/study'
+import {
+  type Session,
+  defineServer,
+  field,
+  groupCreatingWait,
+  markup,
+  page,
+  refresh,
+  refuse,
+  repeat,
+  synchronizingWait,
+} from 'studyhall/study'
 
 /** What a trade at this price would leave the trader with. */
 function profit(me: Session, price: number): number {
@@ -22,9 +33,10 @@ const Market = page('Market', {
 
   template: (me) => markup`<h2>Round ${me.round}: you are a ${me.buyer ? 'buyer' : 'seller'}</h2>
     <p>One unit ${me.buyer ? 'is worth' : 'costs you'} <b>${me.limit} points</b>${me.buyer && ' to you'}.</p>
-    ${me.price !== null
-      ? markup`<p class="note good">You traded at ${me.price}, for a profit of ${me.payoff}.</p>`
-      : markup`<form data-call="offer">
+    ${
+      me.price !== null
+        ? markup`<p class="note good">You traded at ${me.price}, for a profit of ${me.payoff}.</p>`
+        : markup`<form data-call="offer">
           <label>Your ${me.buyer ? 'bid' : 'asking price'} <input name="price" inputmode="numeric" class="short"></label>
           <button class="button">Post</button>
         </form>
@@ -34,8 +46,15 @@ const Market = page('Market', {
           ({ trader, price }) => markup`<button class="button" data-call="accept"
             data-trader="${trader}" data-price="${price}">${me.buyer ? 'Buy' : 'Sell'} at ${price}</button>`
         )}</div>
-        ${!standing(me).length && markup`<p class="faint">There are none at the moment.</p>`}`}`,
-  jsVars: (me) => ({ buyer: me.buyer, limit: me.limit, offer: me.offer, price: me.price, standing: standing(me) }),
+        ${!standing(me).length && markup`<p class="faint">There are none at the moment.</p>`}`
+    }`,
+  jsVars: (me) => ({
+    buyer: me.buyer,
+    limit: me.limit,
+    offer: me.offer,
+    price: me.price,
+    standing: standing(me),
+  }),
 
   live: {
     offer: {
@@ -47,7 +66,10 @@ const Market = page('Market', {
       },
     },
     accept: {
-      fields: { trader: field.integer({ label: 'Trader' }), price: field.integer({ label: 'Price' }) },
+      fields: {
+        trader: field.integer({ label: 'Trader' }),
+        price: field.integer({ label: 'Price' }),
+      },
       run(me, { trader, price }) {
         mayTrade(me, price)
         // The price is named too, so that an offer that has just changed is not accepted unseen.
@@ -69,7 +91,14 @@ const Market = page('Market', {
 })
 
 export default defineServer({
-  settings: { rounds: 3, seconds: 1500, values: [10, 8], costs: [2, 6], buyer_tax: 0, seller_tax: 0 },
+  settings: {
+    rounds: 3,
+    seconds: 1500,
+    values: [10, 8],
+    costs: [2, 6],
+    buyer_tax: 0,
+    seller_tax: 0,
+  },
 
   pages: [
     groupCreatingWait('Markets', {
@@ -77,7 +106,9 @@ export default defineServer({
       maxWait: 600,
       afterGrouping({ members, cohort: { settings } }) {
         const limits = [...settings.values, ...settings.costs]
-        members.forEach((me, place) => Object.assign(me, { buyer: place < 2, limit: limits[place], payment: 0 }))
+        members.forEach((me, place) =>
+          Object.assign(me, { buyer: place < 2, limit: limits[place], payment: 0 })
+        )
       },
     }),
     repeat(

@@ -1,4 +1,12 @@
-import { defineServer, field, groupCreatingWait, markup, page, sum, synchronizingWait } from 'studyhall/study'
+import {
+  defineServer,
+  field,
+  groupCreatingWait,
+  markup,
+  page,
+  sum,
+  synchronizingWait,
+} from 'studyhall/study'
 
 const ENDOWMENT = 10
 const RETURN = '0.5'
@@ -12,7 +20,11 @@ export default defineServer({
       template: markup`<p>You and two others have ${ENDOWMENT} points each. You keep what you do not put
         into the pot. For each point in the pot, all three of you get ${RETURN}.</p>`,
       fields: {
-        contribution: field.decimal({ label: 'How many points do you put in?', min: 0, max: ENDOWMENT }),
+        contribution: field.decimal({
+          label: 'How many points do you put in?',
+          min: 0,
+          max: ENDOWMENT,
+        }),
       },
     }),
 
@@ -26,7 +38,9 @@ export default defineServer({
 
     page('Results', {
       title: 'Results',
-      template: (me) => markup`<p>You put in ${me.contribution} points, and the pot came to ${me.group.total}.
+      template: (
+        me
+      ) => markup`<p>You put in ${me.contribution} points, and the pot came to ${me.group.total}.
         You end with <b>${me.payoff} points</b>.</p>`,
     }),
   ],

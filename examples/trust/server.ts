@@ -1,4 +1,12 @@
-import { type Session, defineServer, field, groupCreatingWait, markup, page, synchronizingWait } from 'studyhall/study'
+import {
+  type Session,
+  defineServer,
+  field,
+  groupCreatingWait,
+  markup,
+  page,
+  synchronizingWait,
+} from 'studyhall/study'
 
 const ENDOWMENT = 10
 const GROWTH = 3
@@ -15,7 +23,9 @@ export default defineServer({
       title: 'Send',
       template: markup`<p>You and your partner have ${ENDOWMENT} points each. What you send is
         multiplied by ${GROWTH}, and your partner may then send some of it back.</p>`,
-      fields: { sent: field.decimal({ label: 'How many points do you send?', min: 0, max: ENDOWMENT }) },
+      fields: {
+        sent: field.decimal({ label: 'How many points do you send?', min: 0, max: ENDOWMENT }),
+      },
     }),
     synchronizingWait('Sent'),
 

@@ -1,4 +1,11 @@
-import { defineServer, field, groupCreatingWait, markup, page, synchronizingWait } from 'studyhall/study'
+import {
+  defineServer,
+  field,
+  groupCreatingWait,
+  markup,
+  page,
+  synchronizingWait,
+} from 'studyhall/study'
 
 const PIE = 10
 
@@ -17,18 +24,28 @@ export default defineServer({
       show: (me) => me.role === 'proposer',
       title: 'Your offer',
       template: markup`<p>Split ${PIE} points with your partner. If they reject your offer, neither of you gets any.</p>`,
-      fields: { offer: field.integer({ label: 'How many points do you offer?', min: 0, max: PIE }) },
+      fields: {
+        offer: field.integer({ label: 'How many points do you offer?', min: 0, max: PIE }),
+      },
     }),
     synchronizingWait('Proposed'),
 
     page('Respond', {
       show: (me) => me.role === 'responder',
       title: 'Your answer',
-      template: (me) => markup`<p>Your partner offers you <b>${me.otherInGroup.offer}</b> of ${PIE} points,
+      template: (
+        me
+      ) => markup`<p>Your partner offers you <b>${me.otherInGroup.offer}</b> of ${PIE} points,
         and would keep the rest. If you reject this, neither of you gets any.</p>`,
       jsVars: (me) => ({ offer: me.otherInGroup.offer }),
       fields: {
-        accept: field.radio({ label: 'Do you accept?', choices: [[true, 'Accept'], [false, 'Reject']] }),
+        accept: field.radio({
+          label: 'Do you accept?',
+          choices: [
+            [true, 'Accept'],
+            [false, 'Reject'],
+          ],
+        }),
       },
     }),
     synchronizingWait('Answered', {

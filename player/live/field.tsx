@@ -158,6 +158,10 @@ function readFile(file: File | undefined, onAnswer: Props['onAnswer']): void {
   if (!file) return
   const reader = new FileReader()
   reader.onload = () =>
-    onAnswer({ name: file.name, type: file.type, base64: String(reader.result).replace(/^.*,/, '') })
+    onAnswer({
+      name: file.name,
+      type: file.type,
+      base64: String(reader.result).replace(/^.*,/, ''),
+    })
   reader.readAsDataURL(file)
 }

@@ -27,7 +27,8 @@ export function LivePage({ view, line, mostBytes }: Props): VNode {
   const [values, setValues] = useState<JsonObject>(() => Object.assign(dictionary(), view.values))
   const [reply, setReply] = useState<Reply>({})
   const [busy, setBusy] = useState(false)
-  const fits = (content: unknown): boolean => new Blob([JSON.stringify(content)]).size < mostBytes - 200
+  const fits = (content: unknown): boolean =>
+    new Blob([JSON.stringify(content)]).size < mostBytes - 200
 
   useStart(() => {
     scrollTo(0, 0)
@@ -55,13 +56,19 @@ export function LivePage({ view, line, mostBytes }: Props): VNode {
   function submit(event?: Event): void {
     event?.preventDefault()
     const errors = Object.entries(readAnswers(fields, values).errors)
-    if (errors.length) setReply({ errors: Object.fromEntries(errors.map(([name, one]) => [name, [one]])) })
+    if (errors.length)
+      setReply({ errors: Object.fromEntries(errors.map(([name, one]) => [name, [one]])) })
     else void move({ type: 'submit', step, values })
   }
 
   async function ask(request: Request): Promise<unknown> {
     const { value, errors, fault, stale } = await send(request)
-    if (errors || fault || stale) throw new Error(Object.values(errors ?? {}).flat().join(' '))
+    if (errors || fault || stale)
+      throw new Error(
+        Object.values(errors ?? {})
+          .flat()
+          .join(' ')
+      )
     return value
   }
 
@@ -71,11 +78,20 @@ export function LivePage({ view, line, mostBytes }: Props): VNode {
   const title = view.title ?? (waiting ? t('Please wait') : '')
 
   return (
-    <div ref={root} tabIndex={-1} data-step={step} data-page={view.name} data-reply={JSON.stringify(reply)} aria-busy={busy}>
+    <div
+      ref={root}
+      tabIndex={-1}
+      data-step={step}
+      data-page={view.name}
+      data-reply={JSON.stringify(reply)}
+      aria-busy={busy}
+    >
       {line.deadline !== undefined && (
         <Countdown
           deadline={line.deadline}
-          onEnd={() => line.send({ type: 'submit', step, values: fits(values) ? values : {}, timedOut: true })}
+          onEnd={() =>
+            line.send({ type: 'submit', step, values: fits(values) ? values : {}, timedOut: true })
+          }
         />
       )}
       {title && <h2>{title}</h2>}
@@ -85,7 +101,10 @@ export function LivePage({ view, line, mostBytes }: Props): VNode {
           <p class="note bad">{message}</p>
         ))}
       </div>
-      <Template {...{ view, line, submit }} call={(name, data) => ask({ type: 'call', step, name, data })} />
+      <Template
+        {...{ view, line, submit }}
+        call={(name, data) => ask({ type: 'call', step, name, data })}
+      />
       {waiting && (
         <p class="awaiting" role="status">
           {t('This page moves on by itself. Please keep it open.')}
@@ -98,7 +117,9 @@ export function LivePage({ view, line, mostBytes }: Props): VNode {
             <LiveField
               key={name}
               {...{ name, field, value: values[name], errors: errors.get(name) }}
-              onAnswer={(value) => setValues((old) => Object.assign(dictionary(), old, { [name]: value }))}
+              onAnswer={(value) =>
+                setValues((old) => Object.assign(dictionary(), old, { [name]: value }))
+              }
             />
           ))}
           <div class="navigation">
@@ -122,7 +143,11 @@ export function LivePage({ view, line, mostBytes }: Props): VNode {
 export function Fault({ detail }: { detail?: string }): VNode {
   return (
     <div class="note warn">
-      <p>{t('Something went wrong on our side, and the lab can see what. Please try again in a moment.')}</p>
+      <p>
+        {t(
+          'Something went wrong on our side, and the lab can see what. Please try again in a moment.'
+        )}
+      </p>
       {detail && <code>{detail}</code>}
     </div>
   )
@@ -135,7 +160,10 @@ function Countdown({ deadline, onEnd }: { deadline: number; onEnd(): unknown }):
   end.current = onEnd
   useLayoutEffect(() => {
     const ticking = setInterval(() => tick(performance.now()), TICK_MS)
-    const ending = setTimeout(() => end.current(), Math.min(deadline - performance.now(), 2 ** 31 - 1))
+    const ending = setTimeout(
+      () => end.current(),
+      Math.min(deadline - performance.now(), 2 ** 31 - 1)
+    )
     return () => (clearInterval(ticking), clearTimeout(ending))
   }, [deadline])
   const seconds = Math.max(Math.ceil((deadline - performance.now()) / 1000), 0)

@@ -33,7 +33,7 @@ export const STYLE = `
   & .points .check { flex-direction: column; align-items: center; gap: 0.1rem; min-width: 2rem }
   & .range input { padding: 0; border: 0; background: none; accent-color: var(--accent) }
   & .range output { display: block; font-weight: 600; text-align: center }
-  & .untouched input { accent-color: var(--line) }
+  & .untouched input { appearance: none; background: linear-gradient(var(--edge) 0 0) center / 100% 0.4rem no-repeat }
   & .untouched ::-webkit-slider-thumb { opacity: 0 }
   & .untouched ::-moz-range-thumb { opacity: 0 }
   & .chat [role='log'] { height: 11rem; margin-bottom: 0.75rem; overflow-y: auto }
@@ -44,6 +44,7 @@ export const STYLE = `
   & .chat button { flex: none }
 }
 .template {
+  & > h2:first-child { margin-top: 0 }
   & table { margin-bottom: 1.2rem; border-collapse: collapse }
   & :is(th, td) { padding: 0.5rem 0.9rem; border-bottom: 1px solid var(--line); text-align: start }
   & :is(th, td):first-child { padding-inline-start: 0 }

@@ -59,7 +59,10 @@ export function Template(props: Props): VNode {
       [...root.current!.querySelectorAll('form')]
         .find((one) => one.dataset.call === form.dataset.call)
         ?.reset()
-    if (name) call(name, data).then(clear).catch(() => {})
+    if (name)
+      call(name, data)
+        .then(clear)
+        .catch(() => {})
   }
 
   return <div ref={root} class="template" onClick={clicked} onSubmit={sent} />

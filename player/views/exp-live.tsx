@@ -53,7 +53,11 @@ export default function Live({ frame }: ViewProps<typeof liveFrame>): VNode {
         ))}
       </div>
       {view && 'html' in view && (
-        <LivePage key={view.step} {...{ view, line }} mostBytes={engine.connection.briefing.limits.eventBytes} />
+        <LivePage
+          key={view.step}
+          {...{ view, line }}
+          mostBytes={engine.connection.briefing.limits.eventBytes}
+        />
       )}
       {view?.kind === 'exit' && (
         <>

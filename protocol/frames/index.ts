@@ -129,7 +129,7 @@ export const CATALOGUE: Record<string, [FrameDefinition, string][]> = {
   'Live studies': [
     [
       liveFrame,
-      "The pages that server.ts declares, or one `part` of them. See [live studies](live_studies.md).",
+      'The pages that server.ts declares, or one `part` of them. See [live studies](live_studies.md).',
     ],
   ],
   'Retired kinds': [

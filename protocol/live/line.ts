@@ -1,7 +1,7 @@
 import { CLOSED, type Message, type Reply, type Request, type View } from './messages.js'
 
-/** The portal sends something every five seconds. */
-const SILENCE_MS = 20_000
+/** The portal sends something at least every ten seconds. */
+const SILENCE_MS = 25_000
 const LONGEST_WAIT_MS = 3000
 
 /** As much of a WebSocket as a browser and Node agree on. */
@@ -82,10 +82,11 @@ export class LiveLine {
   }
 
   #hear(message: Message): void {
-    if (message.type === 'beat') this.#after(SILENCE_MS, () => this.#broken())
+    this.#after(SILENCE_MS, () => this.#broken())
     if (message.type === 'view') {
       this.view = message.view
-      this.deadline = 'remaining' in this.view ? performance.now() + this.view.remaining! : undefined
+      this.deadline =
+        'remaining' in this.view ? performance.now() + this.view.remaining! : undefined
     }
     if (message.type === 'chat' && this.view && 'chat' in this.view) {
       const others = this.view.chat!.filter(({ number }) => number !== message.line.number)

@@ -240,7 +240,8 @@ function checkLeaf(leaf: Leaf, namesake?: Leaf): void {
   if (leaf.type === 'page' && Array.isArray(leaf.stealthFields) && !isHook(leaf.fields)) {
     const names = Object.keys(leaf.fields!)
     const odd = leaf.stealthFields.find((one) => !names.includes(one))
-    if (odd) fail(`The stealth field "${odd}" is no field of ${leaf.name}.${didYouMean(odd, names)}`)
+    if (odd)
+      fail(`The stealth field "${odd}" is no field of ${leaf.name}.${didYouMean(odd, names)}`)
   }
   if (leaf.type !== 'grouping') return
   const { groupSize, minSize = groupSize, maxSize = groupSize, batchSize = groupSize } = leaf

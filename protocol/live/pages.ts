@@ -9,7 +9,8 @@ type Maybe<T> = T | Promise<T>
 type Hook<Result = unknown> = (me: Session) => Maybe<Result>
 type Given<T> = T | Hook<T>
 /** One message, several, or messages by field. Nothing means that all is well. */
-type Errors = string | string[] | Record<string, string | string[]> | null | undefined | false | void
+type Errors =
+  string | string[] | Record<string, string | string[]> | null | undefined | false | void
 type Call = (me: Session, data: Values) => unknown
 
 /** What a page's `script` is given, in the browser. */
@@ -163,7 +164,10 @@ export function groupCreatingWait(name: string, options: GroupingOptions): Unit 
 }
 
 /** Waits for the rest of the group, or of the cohort. */
-export function synchronizingWait<Whom extends 'group' | 'cohort' = 'group'>(name: string, options: SynchronizingOptions<Whom> = {}): Unit {
+export function synchronizingWait<Whom extends 'group' | 'cohort' = 'group'>(
+  name: string,
+  options: SynchronizingOptions<Whom> = {}
+): Unit {
   return named('synchronizing', name, options)
 }
 

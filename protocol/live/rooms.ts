@@ -42,7 +42,12 @@ export function labelsIn(text: string): string[] {
         .replace(/[\u200b-\u200f\ufeff\x1a]/g, '')
         .replace(/^"?sep=."?$/i, '')
         .split(/[,;\t|]/)
-        .map((cell) => cell.trim().replace(/^=?"(.*)"$|^'(.*?)'?$/, '$1$2').trim())
+        .map((cell) =>
+          cell
+            .trim()
+            .replace(/^=?"(.*)"$|^'(.*?)'?$/, '$1$2')
+            .trim()
+        )
         .filter(Boolean),
     }))
     .filter(({ cells }) => cells.length)
@@ -51,7 +56,9 @@ export function labelsIn(text: string): string[] {
   // A second column would be names or notes, and must not become a way in.
   const wide = rows.length > 1 && rows.find(({ cells }) => cells.length > 1)
   if (wide)
-    throw new StudyError(`Line ${wide.line} has several columns. Keep only the one with the labels.`)
+    throw new StudyError(
+      `Line ${wide.line} has several columns. Keep only the one with the labels.`
+    )
   return checkLabels(
     rows.flatMap(({ cells }) => cells),
     (index) => `Line ${(rows[index] ?? rows[0]).line}`

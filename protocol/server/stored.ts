@@ -96,7 +96,8 @@ function handleOf(kind: string, id: number): object {
       if (Object.getOwnPropertyDescriptor(own, field)?.set) return Reflect.set(own, field, value)
       const [name, json, place] = [change(field), toJson(value), here()]
       ask('set', owner, name, json, place)
-      if (canChange(value)) cells.set(`${owner}/${name}`, { owner, field: name, value, json, place })
+      if (canChange(value))
+        cells.set(`${owner}/${name}`, { owner, field: name, value, json, place })
       return true
     },
     deleteProperty: (_, field) => (ask('delete', owner, change(field), here()), true),

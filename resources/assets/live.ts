@@ -1,6 +1,10 @@
 const FOLLOW_MS = 1000
 const SILENCE_MS = 20_000
 
+const boxes = (): HTMLInputElement[] => [
+  ...document.querySelectorAll<HTMLInputElement>('[name="unames[]"]'),
+]
+
 /** Keeps a part of a page up to date. */
 async function follow(part: HTMLElement): Promise<void> {
   for (;;) {
@@ -10,11 +14,14 @@ async function follow(part: HTMLElement): Promise<void> {
       .then((reply) => (reply.ok ? reply.text() : null))
       .catch(() => null)
     part.classList.toggle('lost', html === null)
-    if (html !== null) patch(part, new DOMParser().parseFromString(html, 'text/html').body)
+    if (html === null) continue
+    const ticked = new Set(boxes().flatMap(({ checked, value }) => (checked ? [value] : [])))
+    patch(part, new DOMParser().parseFromString(html, 'text/html').body)
+    for (const box of boxes()) box.checked = ticked.has(box.value)
   }
 }
 
-/** Changes only what differs, so that ticks, focus and scrolling stay. */
+/** Changes only what differs, so that focus and scrolling stay. */
 function patch(shown: Element, fresh: Element): void {
   const [olds, news] = [[...shown.childNodes], [...fresh.childNodes]]
   news.forEach((node, index) => {
@@ -29,9 +36,8 @@ function patch(shown: Element, fresh: Element): void {
 }
 
 function tickAll(): void {
-  const boxes = [...document.querySelectorAll<HTMLInputElement>('[name="unames[]"]')]
-  const all = boxes.every(({ checked }) => checked)
-  for (const box of boxes) box.checked = !all
+  const all = boxes().every(({ checked }) => checked)
+  for (const box of boxes()) box.checked = !all
 }
 
 /** A room without labels gives a seat for each request, so its form is sent only once. */

@@ -75,7 +75,9 @@ export function declareLive(operation: Declare): void {
 
 function pages(): void {
   router.get('/studies/:study/live', [Cohorts, 'page']).use(access({ study: 'read_study' }))
-  router.post('/studies/:study/live/preview', [Cohorts, 'sideBySide']).use(access({ study: 'read_preview_data' }))
+  router
+    .post('/studies/:study/live/preview', [Cohorts, 'sideBySide'])
+    .use(access({ study: 'read_preview_data' }))
   router.get('/studies/:study/exports/live.zip', [Data, 'zip']).as('live.zip').use(access(DATA))
   router.get('/studies/:study/exports/payments.csv', [Data, 'table']).use(access(DATA))
   router.post('/rooms', [Rooms, 'store']).use(access('researcher'))

@@ -34,7 +34,8 @@ const web = new ApiClient('')
 test.group('Rooms', (group) => {
   let study
   group.setup(async () => void (study = await studyIn('active')))
-  const roomWith = (more) => study.owner.must('POST', 'rooms', { name: newName(), config: study.id, open: true, ...more })
+  const roomWith = (more) =>
+    study.owner.must('POST', 'rooms', { name: newName(), config: study.id, open: true, ...more })
   const statuses = async (url, labels) => {
     const found = []
     for (const label of labels) found.push((await knock(url, label)).status)
@@ -46,7 +47,10 @@ test.group('Rooms', (group) => {
     assert.propertyVal(await web.get(url), 'status', 200)
     assert.isNull((await study.owner.must('GET', `rooms/${name}`)).sname)
     const replies = await Promise.all(Array.from({ length: 8 }, () => knock(url)))
-    assert.deepEqual(replies.map(({ status }) => status).sort(), [303, 303, 303, 423, 423, 423, 423, 423])
+    assert.deepEqual(
+      replies.map(({ status }) => status).sort(),
+      [303, 303, 303, 423, 423, 423, 423, 423]
+    )
     const links = new Set(replies.map(({ location }) => location).filter(Boolean))
     assert.equal(links.size, 3)
     for (const link of links) assert.match(link, /\/p\/\w{10}\/\w{20}\/$/)
@@ -55,7 +59,9 @@ test.group('Rooms', (group) => {
     assert.deepEqual(await statuses(url, ['', '']), [303, 423])
   })
 
-  test('labels admit, lead back to their seat in a full room, and are never made to fit', async ({ assert }) => {
+  test('labels admit, lead back to their seat in a full room, and are never made to fit', async ({
+    assert,
+  }) => {
     const { name, url } = await roomWith({ labels: ['A', 'B', 'C'], capacity: 2 })
     const { location } = await knock(url, 'A')
     assert.deepEqual(await statuses(url, ['', 'a', '<b>', 'B', 'C']), [422, 422, 422, 303, 423])
@@ -66,22 +72,46 @@ test.group('Rooms', (group) => {
     await study.owner.must('PATCH', `rooms/${name}/open`, { open: true })
     assert.equal((await knock(url, 'A')).location, location)
 
-    assert.deepEqual(await statuses((await roomWith({ labels: [] })).url, ['', 'a@b', 'any']), [422, 422, 303])
-    assert.deepEqual(await statuses((await roomWith({ labels: ['A'] })).url, ['A', 'A']), [303, 303])
+    assert.deepEqual(
+      await statuses((await roomWith({ labels: [] })).url, ['', 'a@b', 'any']),
+      [422, 422, 303]
+    )
+    assert.deepEqual(
+      await statuses((await roomWith({ labels: ['A'] })).url, ['A', 'A']),
+      [303, 303]
+    )
   })
 
-  test('ready seats pass the capacity, a kept one waits for its label, and detaching starts afresh', async ({ assert }) => {
+  test('ready seats pass the capacity, a kept one waits for its label, and detaching starts afresh', async ({
+    assert,
+  }) => {
     const { name, url } = await roomWith({ capacity: 1, open: false })
     const { owner } = study
-    const { players, sname } = await owner.must('POST', `rooms/${name}/sessions`, { n_players: 3, assignees: ['kept'] })
+    const { players, sname } = await owner.must('POST', `rooms/${name}/sessions`, {
+      n_players: 3,
+      assignees: ['kept'],
+    })
     const links = [(await knock(url)).location, (await knock(url, 'other')).location]
     assert.deepEqual(await statuses(url, ['']), [423])
-    assert.deepEqual([(await knock(url, 'kept')).location, ...links], players.map((one) => one.url))
+    assert.deepEqual(
+      [(await knock(url, 'kept')).location, ...links],
+      players.map((one) => one.url)
+    )
 
-    for (const reply of [await owner.patch(`rooms/${name}`, { labels: ['x'] }), await owner.delete(`rooms/${name}`), await owner.post(`rooms/${name}/close`)])
+    for (const reply of [
+      await owner.patch(`rooms/${name}`, { labels: ['x'] }),
+      await owner.delete(`rooms/${name}`),
+      await owner.post(`rooms/${name}/close`),
+    ])
       assert.equal(reply.status, 409)
-    assert.containSubset(await owner.must('DELETE', `rooms/${name}/sessions`), { sname: null, open: false })
-    assert.containSubset(await owner.must('POST', `rooms/${name}/sessions`, { n_players: 2, no_grow: true }), { n_players: 2 })
+    assert.containSubset(await owner.must('DELETE', `rooms/${name}/sessions`), {
+      sname: null,
+      open: false,
+    })
+    assert.containSubset(
+      await owner.must('POST', `rooms/${name}/sessions`, { n_players: 2, no_grow: true }),
+      { n_players: 2 }
+    )
     assert.containSubset(await owner.must('GET', `rooms/${name}`), { capacity: 2, open: true })
     assert.notInclude((await knock(url, 'kept')).location, sname)
     assert.property(await Visitor.admit(players[0].url), 'token')
@@ -89,18 +119,36 @@ test.group('Rooms', (group) => {
 
   test('labels can be uploaded, and a bad one is named with its line', async ({ assert }) => {
     const upload = async (bytes) =>
-      study.owner.post('rooms', await formWith({ name: newName(), config: study.id }, { labels_file: fileWith(bytes, 'labels.csv') }))
-    assert.deepEqual((await upload(Buffer.from('\ufeffcode\r\n01\r\n02\r\n', 'utf16le'))).body.labels, ['01', '02'])
+      study.owner.post(
+        'rooms',
+        await formWith(
+          { name: newName(), config: study.id },
+          { labels_file: fileWith(bytes, 'labels.csv') }
+        )
+      )
+    assert.deepEqual(
+      (await upload(Buffer.from('\ufeffcode\r\n01\r\n02\r\n', 'utf16le'))).body.labels,
+      ['01', '02']
+    )
     assert.match((await upload('01\nZoë')).body.errors[0].message, /^Line 2: "Zoë"/)
   })
 
-  test('study.json declares rooms, whose waiting page moves on when the study is active', async ({ assert }) => {
+  test('study.json declares rooms, whose waiting page moves on when the study is active', async ({
+    assert,
+  }) => {
     const name = newName()
-    const upload = await zipWith({ 'protocol.json': SMALL, 'study.json': { rooms: [{ name, labels: ['sesame'], open: true }] } })
+    const upload = await zipWith({
+      'protocol.json': SMALL,
+      'study.json': { rooms: [{ name, labels: ['sesame'], open: true }] },
+    })
     const own = await studyIn('paused', { upload })
     const { url } = await own.owner.must('GET', `rooms/${name}`)
     assert.deepEqual(await statuses(url, ['sesame']), [200])
-    assert.propertyVal(await getFromHost(`${playerUrl(own.id, 'deploy', (await own.read()).revision)}rooms.json`), 'status', 404)
+    assert.propertyVal(
+      await getFromHost(`${playerUrl(own.id, 'deploy', (await own.read()).revision)}rooms.json`),
+      'status',
+      404
+    )
 
     const socket = new WebSocket(`${url.replace('http', 'ws')}socket?label=sesame`)
     const events = []
@@ -114,7 +162,9 @@ test.group('Rooms', (group) => {
     await eventually(async () => !(await online()).length)
   })
 
-  test('only those who run the study have its rooms, and only those who see its data have its links', async ({ assert }) => {
+  test('only those who run the study have its rooms, and only those who see its data have its links', async ({
+    assert,
+  }) => {
     const { name } = await roomWith({})
     const { sname } = await study.owner.must('POST', 'sessions', { config: study.id, n_players: 1 })
     const found = async (who) => [
@@ -128,9 +178,20 @@ test.group('Rooms', (group) => {
     ]
     const manager = await study.member('manager')
     assert.deepEqual(await found(await researcher()), [404, 404, 404, 404, 404, false, false])
-    assert.deepEqual(await found(await study.member('analysis')), [403, 403, 200, 200, 403, true, false])
+    assert.deepEqual(await found(await study.member('analysis')), [
+      403,
+      403,
+      200,
+      200,
+      403,
+      true,
+      false,
+    ])
     assert.deepEqual(await found(manager), [200, 201, 403, 403, 200, false, true])
-    assert.notProperty(await manager.must('POST', 'sessions', { config: study.id, n_players: 1 }), 'players')
+    assert.notProperty(
+      await manager.must('POST', 'sessions', { config: study.id, n_players: 1 }),
+      'players'
+    )
   })
 })
 
@@ -146,7 +207,11 @@ test.group('Cohorts', (group) => {
   const keep = (visitor) => (opened.push(visitor), visitor)
 
   async function pairIn(of = study, more = {}) {
-    const { sname, players } = await of.owner.must('POST', 'sessions', { config: of.id, n_players: 2, ...more })
+    const { sname, players } = await of.owner.must('POST', 'sessions', {
+      config: of.id,
+      n_players: 2,
+      ...more,
+    })
     const visitors = []
     for (const { url } of players) visitors.push(await keep(await Visitor.at(url)).enter())
     await Promise.all(visitors.map((one) => one.reach('Say')))
@@ -154,16 +219,20 @@ test.group('Cohorts', (group) => {
   }
 
   async function say(visitors, ...words) {
-    for (const [index, one] of visitors.entries()) await (await one.reach('Say')).submit({ said: words[index] })
+    for (const [index, one] of visitors.entries())
+      await (await one.reach('Say')).submit({ said: words[index] })
   }
 
-  const filesOf = async (path, of = study) => unzip((await of.owner.get(`${path}/data/export?gvar=round`)).bytes)
+  const filesOf = async (path, of = study) =>
+    unzip((await of.owner.get(`${path}/data/export?gvar=round`)).bytes)
   const everything = async (path, of?) => Object.values(await filesOf(path, of)).join()
 
   test('the export has every layout, page times, payments and checksums', async ({ assert }) => {
     const { visitors, players, path, sname } = await pairIn(study, { settings: { rate: 3 } })
     await say(visitors, '=1+1', 'b')
-    await (await visitors[0].reach('Say')).line.send({ type: 'chat', step: visitors[0].view.step, text: 'Hi' })
+    await (
+      await visitors[0].reach('Say')
+    ).line.send({ type: 'chat', step: visitors[0].view.step, text: 'Hi' })
     assert.deepEqual(await visitors[0].call('past'), { value: ['=1+1'] })
     await say(visitors, 'c', 'd')
     const files = await filesOf(path)
@@ -171,25 +240,93 @@ test.group('Cohorts', (group) => {
     const storage = `player/${sname}/${players[0].uname}`
     const own = (name) => rows(name).filter((row) => row['!storage'] === storage)
 
-    assert.deepEqual(Object.keys(rows('ultralong/player')[0]), ['!context', '!data', '!field', '!seq', '!storage', '!time', '!unavailable'])
-    assert.deepEqual(own('ultralong/player').filter((row) => row['!field'] === 'said').map((row) => [row['!data'], row['!context']]), [["'=1+1", 'server.ts:7'], ['c', 'server.ts:7']])
-    assert.deepEqual(own('sparse/player').map(({ said }) => said).filter(Boolean), ["'=1+1", 'c'])
-    assert.containSubset(own('latest/player'), [{ said: 'c', payoff: '0.3', group: `group/${sname}/1`, session: `session/${sname}`, first_only: 'TRUE' }])
-    assert.deepEqual(own('latest_by_round/player').map((row) => [row.round, row.first_only, row.treatment, row.group]), [
-      ['1', 'TRUE', 'T1', `group/${sname}/1`], ['2', '', 'T1', `group/${sname}/1`],
+    assert.deepEqual(Object.keys(rows('ultralong/player')[0]), [
+      '!context',
+      '!data',
+      '!field',
+      '!seq',
+      '!storage',
+      '!time',
+      '!unavailable',
     ])
-    assert.deepEqual(rows('latest_by_round/group').map(({ round, all }) => [round, JSON.parse(all).sort()]), [['1', ['=1+1', 'b']], ['2', ['c', 'd']]])
+    assert.deepEqual(
+      own('ultralong/player')
+        .filter((row) => row['!field'] === 'said')
+        .map((row) => [row['!data'], row['!context']]),
+      [
+        ["'=1+1", 'server.ts:7'],
+        ['c', 'server.ts:7'],
+      ]
+    )
+    assert.deepEqual(
+      own('sparse/player')
+        .map(({ said }) => said)
+        .filter(Boolean),
+      ["'=1+1", 'c']
+    )
+    assert.containSubset(own('latest/player'), [
+      {
+        said: 'c',
+        payoff: '0.3',
+        group: `group/${sname}/1`,
+        session: `session/${sname}`,
+        first_only: 'TRUE',
+      },
+    ])
+    assert.deepEqual(
+      own('latest_by_round/player').map((row) => [
+        row.round,
+        row.first_only,
+        row.treatment,
+        row.group,
+      ]),
+      [
+        ['1', 'TRUE', 'T1', `group/${sname}/1`],
+        ['2', '', 'T1', `group/${sname}/1`],
+      ]
+    )
+    assert.deepEqual(
+      rows('latest_by_round/group').map(({ round, all }) => [round, JSON.parse(all).sort()]),
+      [
+        ['1', ['=1+1', 'b']],
+        ['2', ['c', 'd']],
+      ]
+    )
     assert.include(rows('ultralong/model')[0]['!data'], '"Hi"')
-    assert.deepEqual(rows('page_times').filter(({ uname }) => uname === players[0].uname).map((row) => row.page_name), ['(Initialize)', 'Pair', 'Say', 'Both', 'Say', 'Both', '(End)'])
-    assert.containSubset(rows('payments')[0], { status: 'finished', payment: '0.3', wait_credit: '0.1', total: '0.4' })
-    const sums = String(files.SHA256SUMS).trim().split('\n').map((line) => line.split('  '))
+    assert.deepEqual(
+      rows('page_times')
+        .filter(({ uname }) => uname === players[0].uname)
+        .map((row) => row.page_name),
+      ['(Initialize)', 'Pair', 'Say', 'Both', 'Say', 'Both', '(End)']
+    )
+    assert.containSubset(rows('payments')[0], {
+      status: 'finished',
+      payment: '0.3',
+      wait_credit: '0.1',
+      total: '0.4',
+    })
+    const sums = String(files.SHA256SUMS)
+      .trim()
+      .split('\n')
+      .map((line) => line.split('  '))
     assert.lengthOf(sums, Object.keys(files).length - 1)
-    for (const [sum, name] of sums) assert.equal(createHash('sha256').update(files[name]).digest('hex'), sum)
+    for (const [sum, name] of sums)
+      assert.equal(createHash('sha256').update(files[name]).digest('hex'), sum)
+    assert.includeMembers((await study.owner.must('GET', `${study.path}/exports`)).data, [
+      'live.zip',
+      'payments.csv',
+    ])
     assert.include((await study.owner.get(`${path}/data/jsonl`)).text, '"!data":"=1+1"')
   })
 
-  test("the API's steps reach the participant, and are logged with their author", async ({ assert }) => {
-    const { visitors: [a], players, path } = await pairIn()
+  test("the API's steps reach the participant, and are logged with their author", async ({
+    assert,
+  }) => {
+    const {
+      visitors: [a],
+      players,
+      path,
+    } = await pairIn()
     const { owner } = study
     const unames = [players[0].uname]
     await owner.must('POST', `${path}/players/message`, { unames, message: 'Hello' })
@@ -197,22 +334,45 @@ test.group('Cohorts', (group) => {
     await owner.must('POST', `${path}/run_new_session`)
     await owner.must('PATCH', `${path}/players/fields`, { unames, fields: { note: 'x' } })
     assert.propertyVal(await owner.post(`${path}/players/revert`, { unames }), 'status', 409)
-    assert.propertyVal(await owner.post(`${path}/players/advance`, { unames: ['nobody'] }), 'status', 422)
+    assert.propertyVal(
+      await owner.post(`${path}/players/advance`, { unames: ['nobody'] }),
+      'status',
+      422
+    )
     await owner.must('POST', `${path}/players/advance`, { unames })
     const read = async (rest) => (await owner.must('GET', `${path}/${rest}`)).data
-    assert.containSubset((await read('players?fields=note'))[0], { page: 'Both', status: 'waiting', online: true, fields: { note: 'x' } })
-    assert.deepEqual((await read('data/history?field=starts')).map(({ data }) => data), [1, 2])
-    assert.deepEqual((await read('log')).filter(({ user }) => user === owner.email).map(({ action }) => action), ['advance', 'fields', 'new_cohort', 'message'])
+    assert.containSubset((await read('players?fields=note'))[0], {
+      page: 'Both',
+      status: 'waiting',
+      online: true,
+      fields: { note: 'x' },
+    })
+    assert.deepEqual(
+      (await read('data/history?field=starts')).map(({ data }) => data),
+      [1, 2]
+    )
+    assert.deepEqual(
+      (await read('log')).filter(({ user }) => user === owner.email).map(({ action }) => action),
+      ['advance', 'fields', 'new_cohort', 'message']
+    )
   })
 
-  test("a socket needs the session's token and the study's own origin, and a newer one replaces it", async ({ assert }) => {
-    const { visitors: [a, b], players } = await pairIn()
+  test("a socket needs the session's token and the study's own origin, and a newer one replaces it", async ({
+    assert,
+  }) => {
+    const {
+      visitors: [a, b],
+      players,
+    } = await pairIn()
     const address = `${portal.playUrl.replace('http', 'ws')}/play/v1/sessions/${a.admission.id}/live`
     async function fate(token, origin?) {
       const socket = new RawSocket(address, { origin })
       socket.on('open', () => socket.send(JSON.stringify({ type: 'hello', token, client: 'x' })))
       const closed = once(socket, 'close').then(([code]) => code)
-      return Promise.race([closed, once(socket, 'message').then(() => (socket.close(), 'admitted'))]).catch(({ message }) => message)
+      return Promise.race([
+        closed,
+        once(socket, 'message').then(() => (socket.close(), 'admitted')),
+      ]).catch(({ message }) => message)
     }
     const originOf = (id, kind = 'deploy') => new URL(playerUrl(id, kind)).origin
     const { token } = a.admission
@@ -225,25 +385,52 @@ test.group('Cohorts', (group) => {
     await Visitor.admit(players[0].url)
     assert.equal(await fate(token), 4409)
 
-    for (const request of [{ type: 'submit', step: 'x' }, { type: 'nonsense' }]) assert.property(await b.line.send(request), 'errors')
-    assert.propertyVal(await getFromHost(`${playerUrl(study.id, 'deploy', (await study.read()).revision)}server.ts`), 'status', 404)
+    for (const request of [{ type: 'submit', step: 'x' }, { type: 'nonsense' }])
+      assert.property(await b.line.send(request), 'errors')
+    assert.propertyVal(
+      await getFromHost(`${playerUrl(study.id, 'deploy', (await study.read()).revision)}server.ts`),
+      'status',
+      404
+    )
   })
 
-  test("a rejected session's answers are in no export, nor its group's or the cohort's copies", async ({ assert }) => {
+  test("a rejected session's answers are in no export, nor its group's or the cohort's copies", async ({
+    assert,
+  }) => {
     const { visitors, path } = await pairIn()
     await visitors[1].line.send({ type: 'chat', step: visitors[1].view.step, text: 'barred chat' })
     await say(visitors, 'allowed', 'barred')
     assert.include(await everything(path), 'barred')
-    await study.owner.must('PUT', `sessions/${visitors[1].admission.id}/consent`, { ruling: 'rejected' })
-    const others = ['data', 'data/jsonl', 'players?fields=said', 'data/history', 'data/history?of=group/1', 'data/history?of=session/2', 'log']
-    const shown = [await everything(path), ...(await Promise.all(others.map(async (rest) => (await study.owner.get(`${path}/${rest}`)).text)))].join()
+    await study.owner.must('PUT', `sessions/${visitors[1].admission.id}/consent`, {
+      ruling: 'rejected',
+    })
+    const others = [
+      'data',
+      'data/jsonl',
+      'players?fields=said',
+      'data/history',
+      'data/history?of=group/1',
+      'data/history?of=session/2',
+      'log',
+    ]
+    const shown = [
+      await everything(path),
+      ...(await Promise.all(
+        others.map(async (rest) => (await study.owner.get(`${path}/${rest}`)).text)
+      )),
+    ].join()
     assert.include(shown, 'allowed')
     assert.notInclude(shown, 'barred')
   })
 
-  test('a family comes by its link through the portal, and its erasure leaves nothing and strands nobody', async ({ assert }) => {
+  test('a family comes by its link through the portal, and its erasure leaves nothing and strands nobody', async ({
+    assert,
+  }) => {
     const own = await studyIn('active', { upload, access: 'account' })
-    const { sname, players } = await own.owner.must('POST', 'sessions', { config: own.id, n_players: 2 })
+    const { sname, players } = await own.owner.must('POST', 'sessions', {
+      config: own.id,
+      n_players: 2,
+    })
     const people = []
     async function ticketFor(parent, child, link) {
       const pages = await parent.web()
@@ -254,14 +441,25 @@ test.group('Cohorts', (group) => {
       const parent = await family()
       const child = await parent.addChild('Test child')
       const session = await startSession({ ticket: await ticketFor(parent, child, url) })
-      people.push({ parent, child, visitor: await keep(new Visitor(portal.playUrl, session)).enter() })
+      people.push({
+        parent,
+        child,
+        visitor: await keep(new Visitor(portal.playUrl, session)).enter(),
+      })
     }
     const [stays, goes] = people
-    await assert.rejects(async () => startSession({ ticket: await ticketFor(stays.parent, stays.child, players[1].url) }), /409/)
+    await assert.rejects(
+      async () =>
+        startSession({ ticket: await ticketFor(stays.parent, stays.child, players[1].url) }),
+      /409/
+    )
     await say([stays.visitor, goes.visitor], 'stays', 'forgotten')
     await say([stays.visitor], 'again')
     const copy = await unzip((await (await goes.parent.web()).get('/account/data/')).bytes)
-    assert.include(String(Object.entries(copy).find(([name]) => name.endsWith('live_values.json'))[1]), 'forgotten')
+    assert.include(
+      String(Object.entries(copy).find(([name]) => name.endsWith('live_values.json'))[1]),
+      'forgotten'
+    )
 
     await eraseAccount(goes.parent.user)
     await stays.visitor.reach('group_too_small')
@@ -272,16 +470,30 @@ test.group('Cohorts', (group) => {
 
   test('a hook that never ends holds up no other study', async ({ assert }) => {
     const other = await studyIn('active', { upload })
-    const [{ visitors: [slow], path }, { visitors: [quick] }] = [await pairIn(), await pairIn(other)]
+    const [
+      {
+        visitors: [slow],
+        path,
+      },
+      {
+        visitors: [quick],
+      },
+    ] = [await pairIn(), await pairIn(other)]
     const order = []
     const spinning = slow.call('spin').then((reply) => (order.push('slow'), reply))
     await quick.submit({ said: 'x' }).then(() => order.push('quick'))
     assert.deepEqual([await spinning, order], [{ fault: {} }, ['quick', 'slow']])
-    assert.containSubset((await study.owner.must('GET', `${path}/log`)).data[0], { action: 'fault', extra: { file: 'server.ts' } })
+    assert.containSubset((await study.owner.must('GET', `${path}/log`)).data[0], {
+      action: 'fault',
+      extra: { file: 'server.ts' },
+    })
   })
 
   test("guests who come by the study's own link meet in one cohort", async ({ assert }) => {
-    const guests = await Promise.all([1, 2].map(async () => keep(new Visitor(portal.playUrl, await study.guest())).enter()))
-    for (const guest of guests) assert.equal((await guest.reach('Say')).view.fields.said.label, 'Say')
+    const guests = await Promise.all(
+      [1, 2].map(async () => keep(new Visitor(portal.playUrl, await study.guest())).enter())
+    )
+    for (const guest of guests)
+      assert.equal((await guest.reach('Say')).view.fields.said.label, 'Say')
   })
 })

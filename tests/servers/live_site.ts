@@ -13,12 +13,20 @@ export async function startLiveSite({ atScale = false, settings = {} } = {}) {
   const ports = await Promise.all(Array.from({ length: atScale ? 2 : 1 }, freePort))
   const [database, redis] = atScale ? await Promise.all([newDatabase(), newRedis()]) : []
   const env = {
-    ...{ APP_KEY: randomUUID(), APP_URL: `http://localhost:${ports[0]}`, PLAY_URL: `http://127.0.0.1:${ports[0]}` },
+    ...{
+      APP_KEY: randomUUID(),
+      APP_URL: `http://localhost:${ports[0]}`,
+      PLAY_URL: `http://127.0.0.1:${ports[0]}`,
+    },
     ...{ LIMIT_SESSIONS_PER_MINUTE: '100000', ...settings },
     ...(atScale && { DATABASE_URL: database, REDIS_URL: redis.url }),
   }
   const startWebs = () => Promise.all(ports.map((port) => serve(data, { port, env })))
-  const [first, jobs, token] = await Promise.all([startWebs(), atScale && worker(data, env), superuserOf(data, env)])
+  const [first, jobs, token] = await Promise.all([
+    startWebs(),
+    atScale && worker(data, env),
+    superuserOf(data, env),
+  ])
   const api = new ApiClient(`${env.APP_URL}/admin/api/v1`, token)
   const lab = await api.must('POST', 'labs', { name: 'Test lab' })
   await api.must('PATCH', `labs/${lab.id}`, { approved: true })
@@ -30,11 +38,17 @@ export async function startLiveSite({ atScale = false, settings = {} } = {}) {
 
     async deploy(files, details = {}) {
       const form = new FormData()
-      for (const [name, value] of Object.entries({ lab: lab.id, name: 'Test study', access: 'guest', ...details }))
+      for (const [name, value] of Object.entries({
+        lab: lab.id,
+        name: 'Test study',
+        access: 'guest',
+        ...details,
+      }))
         form.set(name, value)
       form.set('upload', await openAsBlob(await zipWith(files)), 'study.zip')
       const { id } = await api.must('POST', 'studies', form)
-      for (const name of ['submit', 'approve']) await api.must('POST', `studies/${id}/transitions`, { name })
+      for (const name of ['submit', 'approve'])
+        await api.must('POST', `studies/${id}/transitions`, { name })
       const started = await api.must('POST', `studies/${id}/builds`, { kind: 'deploy' })
       const build = await eventually(async () => {
         const found = await api.must('GET', `builds/${started.id}`)

@@ -8,18 +8,27 @@ import { plain } from '#protocol/server/values'
 import { ServerScript } from '#sandbox/server_script'
 
 /** The import is on the first line, so that a line of `body` keeps its number. */
-export const serverWith = (body) => `import { ${Object.keys(authoring)} } from 'studyhall/study'; ${body}`
+export const serverWith = (body) =>
+  `import { ${Object.keys(authoring)} } from 'studyhall/study'; ${body}`
 
 export const serverOf = (pages, more = '') =>
   serverWith(`export default defineServer({ ${more} pages: [${pages}] })`)
 
 /** The engine and the sandbox without a portal, on a clock that the test moves. */
-export async function gameOf({ cleanup }, source, { seats = 1, settings = {}, mode = 'live', seed = 1, limits = DEFAULT_LIMITS } = {}) {
+export async function gameOf(
+  { cleanup },
+  source,
+  { seats = 1, settings = {}, mode = 'live', seed = 1, limits = DEFAULT_LIMITS } = {}
+) {
   const { server, problems } = await readServerScript({ 'server.ts': source }, DEFAULT_LIMITS)
   if (!server) throw new Error(JSON.stringify(problems))
   const script = await ServerScript.load(server.code, limits)
   cleanup(() => script[Symbol.dispose]())
-  const game = new Game(script, readOutline(script.exported), limits, { seed, mode, withHistory: true })
+  const game = new Game(script, readOutline(script.exported), limits, {
+    seed,
+    mode,
+    withHistory: true,
+  })
   return new Table(game, seats, settings)
 }
 
@@ -37,15 +46,20 @@ class Table {
     settings
   ) {
     this.players = Array.from({ length: seats }, (_, index) => new Hand(this, index + 1))
-    const roster = { seats: this.players.map(({ id }) => [id, null]), settings: JSON.stringify(settings) }
+    const roster = {
+      seats: this.players.map(({ id }) => [id, null]),
+      settings: JSON.stringify(settings),
+    }
     takeTurn(game, { cohort: 1, now: this.now, commands: [], roster })
   }
 
   turn(...commands) {
     const changes = takeTurn(this.game, { cohort: 1, now: this.now, commands })
     for (const name of ['values', 'visits', 'states']) this[name].push(...changes[name])
-    for (const [kind, seat, user, detail] of changes.events) this.events.push({ kind, seat, user, ...JSON.parse(detail) })
-    for (const [connection, text] of changes.deliveries) this.players[connection.split('/')[1] - 1].hear(text)
+    for (const [kind, seat, user, detail] of changes.events)
+      this.events.push({ kind, seat, user, ...JSON.parse(detail) })
+    for (const [connection, text] of changes.deliveries)
+      this.players[connection.split('/')[1] - 1].hear(text)
     return changes
   }
 
@@ -53,7 +67,9 @@ class Table {
   wait(seconds) {
     for (let left = seconds * 1000; left > 0; left -= 5000) {
       this.now += Math.min(left, 5000)
-      const sockets = this.players.filter((one) => one.online).map((one) => [one.connection, one.id, one.view.step])
+      const sockets = this.players
+        .filter((one) => one.online)
+        .map((one) => [one.connection, one.id, one.view.step])
       this.turn({ type: 'heartbeat', host: 'web', sockets })
     }
   }
@@ -65,7 +81,8 @@ class Table {
 
   intervene(players, action, more = {}) {
     const seats = players.map(({ id }) => id)
-    return this.turn({ type: 'intervene', seats, user: 9, intervention: { action, ...more } }).refusals[0]?.[1]
+    return this.turn({ type: 'intervene', seats, user: 9, intervention: { action, ...more } })
+      .refusals[0]?.[1]
   }
 
   value = (owner, field) => plain(this.game.read(owner, field))
@@ -101,7 +118,12 @@ class Hand {
 
   connect() {
     this.online = true
-    this.table.turn({ type: 'connect', seat: this.id, connection: this.connection, headers: { 'user-agent': 'Test' } })
+    this.table.turn({
+      type: 'connect',
+      seat: this.id,
+      connection: this.connection,
+      headers: { 'user-agent': 'Test' },
+    })
   }
 
   close() {
@@ -111,7 +133,15 @@ class Hand {
 
   send(request, id = ++this.#sent) {
     const { connection, table } = this
-    table.turn({ type: 'request', seat: this.id, connection, client: 'a', id, at: table.now, request: { step: this.view.step, ...request } })
+    table.turn({
+      type: 'request',
+      seat: this.id,
+      connection,
+      client: 'a',
+      id,
+      at: table.now,
+      request: { step: this.view.step, ...request },
+    })
     return this.heard.at(-1).reply
   }
 

@@ -66,5 +66,7 @@ export class Visitor {
 /** Sends a room's form. */
 export function knock(url, label?) {
   const body = String(new URLSearchParams(label === undefined ? {} : { label }))
-  return new ApiClient('').send('POST', url, body, { 'content-type': 'application/x-www-form-urlencoded' })
+  return new ApiClient('').send('POST', url, body, {
+    'content-type': 'application/x-www-form-urlencoded',
+  })
 }

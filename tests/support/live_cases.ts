@@ -45,7 +45,13 @@ export function liveCases(title, options, more = (_tools) => {}) {
     group.setup(async () => {
       site = await startLiveSite(options)
       const details = { exit_url: 'http://127.0.0.1:9/done?survey_code={SONA_ID}' }
-      study = await site.deploy({ 'server.ts': SERVER, 'protocol.json': { frames: { a: { kind: 'exp-live', part: 'trials' } }, sequence: ['a'] } }, details)
+      study = await site.deploy(
+        {
+          'server.ts': SERVER,
+          'protocol.json': { frames: { a: { kind: 'exp-live', part: 'trials' } }, sequence: ['a'] },
+        },
+        details
+      )
       return () => site[Symbol.asyncDispose]()
     })
     group.each.teardown(() => opened.splice(0).forEach((one) => one.close()))
@@ -57,34 +63,55 @@ export function liveCases(title, options, more = (_tools) => {}) {
     }
 
     async function cohortOf(count) {
-      const { sname, players } = await site.api.must('POST', 'sessions', { config: study, n_players: count })
+      const { sname, players } = await site.api.must('POST', 'sessions', {
+        config: study,
+        n_players: count,
+      })
       const path = `sessions/${sname}`
       const read = (rest) => site.api.must('GET', `${path}/${rest}`).then(({ data }) => data)
       return {
         ...{ path, read, links: players.map(({ url }) => url) },
         visitors: await all(players, ({ url }, index) => visit(url, index)),
-        writes: async (field) => (await read('data')).filter((row) => row['!field'] === field).sort((a, b) => a['!seq'] - b['!seq']),
+        writes: async (field) =>
+          (await read('data'))
+            .filter((row) => row['!field'] === field)
+            .sort((a, b) => a['!seq'] - b['!seq']),
         act(action, indexes, body = {}) {
           const unames = indexes.map((index) => players[index].uname)
-          return site.api.must(action === 'fields' ? 'PATCH' : 'POST', `${path}/players/${action}`, { unames, ...body })
+          return site.api.must(
+            action === 'fields' ? 'PATCH' : 'POST',
+            `${path}/players/${action}`,
+            { unames, ...body }
+          )
         },
       }
     }
 
     test('someone who closed the tab in the lobby is not grouped', async ({ assert }) => {
-      const { visitors: [a, b, c, d, e], read } = await cohortOf(5)
+      const {
+        visitors: [a, b, c, d, e],
+        read,
+      } = await cohortOf(5)
       await a.enter('four')
       a.close()
       await eventually(async () => !(await read('players'))[0].online)
       await all([b, c, d], (one) => one.enter('four'))
-      assert.deepEqual([b, c, d].map(({ page }) => page), ['Four', 'Four', 'Four'])
+      assert.deepEqual(
+        [b, c, d].map(({ page }) => page),
+        ['Four', 'Four', 'Four']
+      )
       await e.enter('four')
-      for (const one of await all([b, c, d, e], (who) => who.reach('Game'))) assert.sameMembers(one.view.vars.members, [2, 3, 4, 5])
+      for (const one of await all([b, c, d, e], (who) => who.reach('Game')))
+        assert.sameMembers(one.view.vars.members, [2, 3, 4, 5])
     })
 
     test("at the lobby's limit, each of 50 is either paired or sent out", async ({ assert }) => {
       const { visitors, read, act } = await cohortOf(100)
-      await act('fields', range(50).map((pair) => 2 * pair), { fields: { limit: 2 } })
+      await act(
+        'fields',
+        range(50).map((pair) => 2 * pair),
+        { fields: { limit: 2 } }
+      )
       await all(range(50), async (pair) => {
         await visitors[2 * pair].enter('edge')
         await setTimeout(1900 + 4 * pair)
@@ -94,13 +121,21 @@ export function liveCases(title, options, more = (_tools) => {}) {
       const [log, seats] = [await read('log'), await read('players')]
       for (const pair of range(50)) {
         const id = 2 * pair + 1
-        const fates = log.filter(({ seat, extra, action }) => (action === 'exit' && seat === id) || (action === 'grouped' && extra.seats.includes(id)))
+        const fates = log.filter(
+          ({ seat, extra, action }) =>
+            (action === 'exit' && seat === id) || (action === 'grouped' && extra.seats.includes(id))
+        )
         assert.lengthOf(fates, 1)
-        assert.deepEqual([seats[id - 1].status, seats[id].status], fates[0].action === 'exit' ? ['waited_too_long', 'waiting'] : ['playing', 'playing'])
+        assert.deepEqual(
+          [seats[id - 1].status, seats[id].status],
+          fates[0].action === 'exit' ? ['waited_too_long', 'waiting'] : ['playing', 'playing']
+        )
       }
     })
 
-    test('a newcomer takes the free seat, and not one in a group that was stopped', async ({ assert }) => {
+    test('a newcomer takes the free seat, and not one in a group that was stopped', async ({
+      assert,
+    }) => {
       const { visitors, act } = await cohortOf(6)
       for (const one of visitors.slice(0, 5)) await one.enter('refill')
       await act('end', [0, 1, 2])
@@ -109,19 +144,24 @@ export function liveCases(title, options, more = (_tools) => {}) {
       assert.sameMembers(visitors[5].view.vars.members, [4, 5, 6])
     })
 
-    test('nine start short-handed, and the tenth gets a lobby and an exit of their own', async ({ assert }) => {
+    test('nine start short-handed, and the tenth gets a lobby and an exit of their own', async ({
+      assert,
+    }) => {
       const { visitors, act } = await cohortOf(10)
       await all(visitors, (one) => one.enter('short'))
       await all(visitors.slice(0, 9), (one) => one.submit())
       await act('timeout', [0], { delta: -600 })
-      for (const one of await all(visitors.slice(0, 9), (who) => who.reach('Game'))) assert.lengthOf(one.view.vars.members, 9)
+      for (const one of await all(visitors.slice(0, 9), (who) => who.reach('Game')))
+        assert.lengthOf(one.view.vars.members, 9)
       await visitors[9].submit()
       assert.equal(visitors[9].page, 'Ten')
       await act('timeout', [9], { delta: -600 })
       await visitors[9].reach('waited_too_long')
     })
 
-    test("doubled submissions at a deadline run the wait's hook once, and skip no page", async ({ assert }) => {
+    test("doubled submissions at a deadline run the wait's hook once, and skip no page", async ({
+      assert,
+    }) => {
       const { visitors, read, writes } = await cohortOf(3)
       await all(visitors, async (one) => {
         const timed = one.reach('Timed').then(() => one.view)
@@ -131,22 +171,38 @@ export function liveCases(title, options, more = (_tools) => {}) {
         await all([1, 2], () => one.submit({ n: 1 }, step))
         await one.reach('Next')
       })
-      assert.deepEqual((await writes('payoff')).map((row) => row['!data']), [10, 10, 10])
-      assert.lengthOf((await read('log')).filter(({ action }) => action === 'released'), 1)
-      assert.deepEqual((await read('players')).map(({ page }) => page), ['Next', 'Next', 'Next'])
+      assert.deepEqual(
+        (await writes('payoff')).map((row) => row['!data']),
+        [10, 10, 10]
+      )
+      assert.lengthOf(
+        (await read('log')).filter(({ action }) => action === 'released'),
+        1
+      )
+      assert.deepEqual(
+        (await read('players')).map(({ page }) => page),
+        ['Next', 'Next', 'Next']
+      )
     })
 
-    test("a wait's hook sees all of twenty simultaneous answers, in each of twenty rounds", async ({ assert }) => {
+    test("a wait's hook sees all of twenty simultaneous answers, in each of twenty rounds", async ({
+      assert,
+    }) => {
       const { visitors, writes } = await cohortOf(20)
       await all(visitors, async (one, index) => {
         await one.enter('sums')
         for (const _ of range(20)) await (await one.reach('Number')).submit({ n: index + 1 })
         await one.reach('outside')
       })
-      assert.deepEqual((await writes('sum')).map((row) => row['!data']), Array(20).fill(210))
+      assert.deepEqual(
+        (await writes('sum')).map((row) => row['!data']),
+        Array(20).fill(210)
+      )
     })
 
-    test('an export during the writing has all that was acknowledged, and a later one all 30,000', async ({ assert }) => {
+    test('an export during the writing has all that was acknowledged, and a later one all 30,000', async ({
+      assert,
+    }) => {
       const { visitors, path } = await cohortOf(150)
       const textOf = (who, round, at) => `${who}, "${round}"\n${at}; naïve 日本語`
       const acknowledged = []
@@ -161,7 +217,11 @@ export function liveCases(title, options, more = (_tools) => {}) {
       })
       const exported = async () => {
         const rows = rowsIn(await site.api.get(`studies/${study}/exports/ultralong/player.csv`))
-        return rows.filter((row) => row['!storage'].includes(path.split('/')[1]) && /^t\d/.test(row['!field'])).map((row) => row['!data'])
+        return rows
+          .filter(
+            (row) => row['!storage'].includes(path.split('/')[1]) && /^t\d/.test(row['!field'])
+          )
+          .map((row) => row['!data'])
       }
       await halfway.promise
       const before = [...acknowledged]
@@ -169,11 +229,16 @@ export function liveCases(title, options, more = (_tools) => {}) {
       await writing
       assert.isEmpty(before.filter((text) => !during.has(text)))
       assert.lengthOf(acknowledged, 30_000)
-      assert.isTrue(JSON.stringify((await exported()).sort()) === JSON.stringify(acknowledged.sort()))
+      assert.isTrue(
+        JSON.stringify((await exported()).sort()) === JSON.stringify(acknowledged.sort())
+      )
     })
 
     test('shared writes that do not wait for each other all count', async ({ assert }) => {
-      const { visitors: [first, ...others], writes } = await cohortOf(21)
+      const {
+        visitors: [first, ...others],
+        writes,
+      } = await cohortOf(21)
       await all([first, ...others], (one) => one.enter('shared'))
       const replies = await Promise.all([
         first.call('set', { key: 'a', value: 1 }),
@@ -181,11 +246,18 @@ export function liveCases(title, options, more = (_tools) => {}) {
         ...others.map((one) => one.call('add')),
       ])
       assert.deepEqual(replies, Array(22).fill({}))
-      assert.deepEqual(await all(['a', 'b', 'counter'], async (name) => (await writes(name)).at(-1)['!data']), [1, 2, 20])
+      assert.deepEqual(
+        await all(['a', 'b', 'counter'], async (name) => (await writes(name)).at(-1)['!data']),
+        [1, 2, 20]
+      )
     })
 
     async function roomOf() {
-      const { name, url } = await site.api.must('POST', 'rooms', { name: newName(), config: study, open: true })
+      const { name, url } = await site.api.must('POST', 'rooms', {
+        name: newName(),
+        config: study,
+        open: true,
+      })
       return { name, url }
     }
 
@@ -195,15 +267,22 @@ export function liveCases(title, options, more = (_tools) => {}) {
       return session.must('GET', 'context')
     }
 
-    test("a recruiter's id goes through the room to the exit address and the export", async ({ assert }) => {
+    test("a recruiter's id goes through the room to the exit address and the export", async ({
+      assert,
+    }) => {
       const { url } = await roomOf()
       const visitor = await visit((await knock(`${url}?SONA_ID=4711`)).location, 1)
       assert.include((await finish(visitor)).exit_url, 'survey_code=4711')
       const query = `data_options=response__entry_parameters&session=${visitor.admission.id}`
-      assert.include((await site.api.get(`studies/${study}/exports/overview.csv?${query}`)).text, '4711')
+      assert.include(
+        (await site.api.get(`studies/${study}/exports/overview.csv?${query}`)).text,
+        '4711'
+      )
     })
 
-    test('the same link in a fresh browser goes on at the fourth trial, and later shows the end', async ({ assert }) => {
+    test('the same link in a fresh browser goes on at the fourth trial, and later shows the end', async ({
+      assert,
+    }) => {
       const { name, url } = await roomOf()
       const link = async () => (await knock(`${url}?label=P7`)).location
       const first = await (await visit(await link())).enter('trials')
@@ -220,12 +299,17 @@ export function liveCases(title, options, more = (_tools) => {}) {
       const { sname } = await site.api.must('GET', `rooms/${name}`)
       const files = await unzip((await site.api.get(`sessions/${sname}/data/export`)).bytes)
       const rows = rowsIn({ text: String(files['latest/player.csv']) })
-      assert.deepEqual(rows.map((row) => [row.label, ...range(10).map((at) => row[`a${at}`])]), [['P7', ...Array(10).fill('1')]])
+      assert.deepEqual(
+        rows.map((row) => [row.label, ...range(10).map((at) => row[`a${at}`])]),
+        [['P7', ...Array(10).fill('1')]]
+      )
     })
 
     more({ cohortOf, roomOf, site: () => site })
 
-    test('after the server is killed, answers, pages, groups and deadlines are all there', async ({ assert }) => {
+    test('after the server is killed, answers, pages, groups and deadlines are all there', async ({
+      assert,
+    }) => {
       const { visitors, links, writes, act, read } = await cohortOf(37)
       const slow = visitors.pop()
       await slow.enter('clock')
@@ -243,7 +327,10 @@ export function liveCases(title, options, more = (_tools) => {}) {
       await eventually(async () => (await read('players'))[36].page === 'After')
       const after = await all(visitors, async (_, who) => (await visit(links[who], who + 1)).view)
       assert.deepEqual(after, before)
-      assert.sameMembers((await writes('n')).map((row) => row['!data']), range(36).flatMap((who) => [100 + who, 200 + who]))
+      assert.sameMembers(
+        (await writes('n')).map((row) => row['!data']),
+        range(36).flatMap((who) => [100 + who, 200 + who])
+      )
     })
   })
 }

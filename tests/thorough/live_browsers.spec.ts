@@ -42,8 +42,16 @@ const EVERY_FIELD = serverWith(`
 test.group('Live studies in browsers', () => {
   test('three browsers wait in a room, play public goods, and are watched from the monitor', async (context) => {
     const { assert } = context
-    const study = await studyIn('active', { upload: await example('public-goods'), name: 'The common pot' })
-    const [admin, ...pages] = [await openPage(context), await openPage(context), await openPage(context), await openPage(context)]
+    const study = await studyIn('active', {
+      upload: await example('public-goods'),
+      name: 'The common pot',
+    })
+    const [admin, ...pages] = [
+      await openPage(context),
+      await openPage(context),
+      await openPage(context),
+      await openPage(context),
+    ]
     const name = newName()
     await signIn(admin, portal.url, study.owner.email, PASSWORD)
     await admin.goto(`${portal.url}${study.page}live/`)
@@ -60,8 +68,12 @@ test.group('Live studies in browsers', () => {
     await pages[0].getByLabel('Access code').fill('A1')
     await press(pages[0], 'Join')
     for (const number of [2, 3]) await pages[number - 1].goto(`${url}?label=A${number}`)
-    for (const label of ['A1', 'A2', 'A3']) await admin.locator('.present').getByText(label).waitFor()
-    faults.push(...(await faultsOf(pages[0], 'live-waiting-room')), ...(await faultsOf(admin, 'live-room')))
+    for (const label of ['A1', 'A2', 'A3'])
+      await admin.locator('.present').getByText(label).waitFor()
+    faults.push(
+      ...(await faultsOf(pages[0], 'live-waiting-room')),
+      ...(await faultsOf(admin, 'live-room'))
+    )
 
     await press(admin, 'Open the room')
     for (const page of pages) await at(page, 'Contribute')
@@ -103,17 +115,37 @@ test.group('Live studies in browsers', () => {
     faults.push(...(await faultsOf(admin, 'live-tab')))
 
     const rows = rowsIn(await study.owner.get(`${study.path}/exports/latest/player.csv`))
-    assert.sameDeepMembers(rows.map((row) => [row.label, row.contribution, row.payoff]), [['A1', '0', '17.5'], ['A2', '5', '12.5'], ['A3', '10', '7.5']])
-    assert.deepEqual((await study.responses()).map(({ response }) => response.completed), [true, true, true])
+    assert.sameDeepMembers(
+      rows.map((row) => [row.label, row.contribution, row.payoff]),
+      [
+        ['A1', '0', '17.5'],
+        ['A2', '5', '12.5'],
+        ['A3', '10', '7.5'],
+      ]
+    )
+    assert.deepEqual(
+      (await study.responses()).map(({ response }) => response.completed),
+      [true, true, true]
+    )
     assert.deepEqual(faults, [])
   })
 
   test('among other frames: every field, a script, chat, a deadline, a fault and an exit', async (context) => {
     const { assert } = context
-    const protocol = protocolOf({ before: text('Before'), game: { kind: 'exp-live' }, after: text('After') })
-    const study = await studyIn('active', { upload: await zipWith({ 'server.ts': EVERY_FIELD, 'protocol.json': protocol }) })
-    const { sname, players: [{ url, uname }] } = await study.owner.must('POST', 'sessions', { config: study.id, n_players: 1 })
-    const stepIn = (action, more?) => study.owner.must('POST', `sessions/${sname}/players/${action}`, { unames: [uname], ...more })
+    const protocol = protocolOf({
+      before: text('Before'),
+      game: { kind: 'exp-live' },
+      after: text('After'),
+    })
+    const study = await studyIn('active', {
+      upload: await zipWith({ 'server.ts': EVERY_FIELD, 'protocol.json': protocol }),
+    })
+    const {
+      sname,
+      players: [{ url, uname }],
+    } = await study.owner.must('POST', 'sessions', { config: study.id, n_players: 1 })
+    const stepIn = (action, more?) =>
+      study.owner.must('POST', `sessions/${sname}/players/${action}`, { unames: [uname], ...more })
     const page = await openPage(context)
     await page.goto(url)
     await press(page, 'Next')
@@ -125,12 +157,32 @@ test.group('Live studies in browsers', () => {
     await page.getByText('Please choose at least 2.').waitFor()
     const faults = await faultsOf(page, 'live-fields')
 
-    const typed = { Words: 'Some', Mail: 'a@example.org', IBAN: 'GB82WEST12345698765432', BIC: 'TESTGB2L', Day: '2030-01-02', Whole: '3', Price: '1,50', Ratio: '-0.25', Share: '0.3', Level: '4' }
-    for (const [label, value] of Object.entries(typed)) await page.getByLabel(label, { exact: true }).fill(value)
-    for (const box of ['agreed]', 'drink][value="2"]', 'liking][value="7"]', 'both][value="1"]', 'both][value="3"]'])
+    const typed = {
+      Words: 'Some',
+      Mail: 'a@example.org',
+      IBAN: 'GB82WEST12345698765432',
+      BIC: 'TESTGB2L',
+      Day: '2030-01-02',
+      Whole: '3',
+      Price: '1,50',
+      Ratio: '-0.25',
+      Share: '0.3',
+      Level: '4',
+    }
+    for (const [label, value] of Object.entries(typed))
+      await page.getByLabel(label, { exact: true }).fill(value)
+    for (const box of [
+      'agreed]',
+      'drink][value="2"]',
+      'liking][value="7"]',
+      'both][value="1"]',
+      'both][value="3"]',
+    ])
       await page.locator(`[name=${box}`).check()
     await page.getByLabel('Other').selectOption('Water')
-    await page.getByLabel('Scan').setInputFiles({ name: 'a.txt', mimeType: 'text/plain', buffer: Buffer.from('12345') })
+    await page
+      .getByLabel('Scan')
+      .setInputFiles({ name: 'a.txt', mimeType: 'text/plain', buffer: Buffer.from('12345') })
     await press(page, 'Next')
     await page.getByLabel('Draft').fill('Unsent')
     await stepIn('timeout', { delta: -897 })
@@ -145,15 +197,29 @@ test.group('Live studies in browsers', () => {
 
     const { text: line } = await study.owner.get(`${study.path}/exports/latest/player.jsonl`)
     assert.containSubset(JSON.parse(line), {
-      ...{ words: 'Some', story: null, day: '2030-01-02', agreed: true, bytes: 5, whole: 3, price: '1.5', ratio: -0.25 },
+      ...{
+        words: 'Some',
+        story: null,
+        day: '2030-01-02',
+        agreed: true,
+        bytes: 5,
+        whole: 3,
+        price: '1.5',
+        ratio: -0.25,
+      },
       ...{ share: '0.3', level: 4, drink: 2, other: 3, liking: 7, both: [1, 3], draft: 'Unsent' },
     })
-    await eventually(async () => (await study.responses())[0].exp_data['1-game']?.outcome === 'ended')
+    await eventually(
+      async () => (await study.responses())[0].exp_data['1-game']?.outcome === 'ended'
+    )
     assert.deepEqual(faults, [])
   })
 
   test('a preview shows seats side by side, and simulated participants fill the rest', async (context) => {
-    const study = await studyIn('created', { upload: await example('double-auction'), name: 'A small market' })
+    const study = await studyIn('created', {
+      upload: await example('double-auction'),
+      name: 'A small market',
+    })
     await study.build('preview')
     const page = await openPage(context)
     await signIn(page, portal.url, study.owner.email, PASSWORD)
@@ -164,11 +230,17 @@ test.group('Live studies in browsers', () => {
     const panes = [0, 1, 2].map((index) => page.frameLocator('iframe').nth(index))
     const roles = []
     for (const pane of panes) roles.push(await pane.getByText(/^Round 1: you are a/).innerText())
-    const [buyer, seller] = ['buyer', 'seller'].map((role) => panes[roles.findIndex((one) => one.endsWith(role))])
+    const [buyer, seller] = ['buyer', 'seller'].map(
+      (role) => panes[roles.findIndex((one) => one.endsWith(role))]
+    )
 
     // The simulated trader has left the round by then, and so cannot take the offer.
     const players = `sessions/${page.url().split('/')[4]}/players`
-    await eventually(async () => (await study.owner.must('GET', players)).data[3].page === 'Opening' && (await study.owner.must('GET', players)).data[3].show_page === 3)
+    await eventually(
+      async () =>
+        (await study.owner.must('GET', players)).data[3].page === 'Opening' &&
+        (await study.owner.must('GET', players)).data[3].show_page === 3
+    )
     await buyer.getByLabel('Your bid').fill('4')
     await seller.getByLabel('Your asking price').fill('7')
     await seller.getByRole('button', { name: 'Post' }).click()
@@ -182,22 +254,44 @@ test.group('Live studies in browsers', () => {
 })
 
 test.group('Simulating live studies', () => {
-  test('the command plays public goods, lets the odd one out go, and writes the exports', async ({ assert }) => {
+  test('the command plays public goods, lets the odd one out go, and writes the exports', async ({
+    assert,
+  }) => {
     const out = folderWith()
-    const { code, stdout } = await studyhall(['simulate', packagePath('examples/public-goods'), '--participants', '7', '--out', out])
+    const { code, stdout } = await studyhall([
+      'simulate',
+      packagePath('examples/public-goods'),
+      '--participants',
+      '7',
+      '--out',
+      out,
+    ])
     assert.deepEqual([code, stdout.slice(0, 6)], [0, '7 of 7'])
-    const groups = Map.groupBy(rowsIn({ text: readFileSync(join(out, 'latest/player.csv')) }), ({ group }) => group)
-    assert.sameMembers([...groups.values()].map(({ length }) => length), [3, 3, 1])
+    const groups = Map.groupBy(
+      rowsIn({ text: readFileSync(join(out, 'latest/player.csv')) }),
+      ({ group }) => group
+    )
+    assert.sameMembers(
+      [...groups.values()].map(({ length }) => length),
+      [3, 3, 1]
+    )
     groups.delete('')
     for (const members of groups.values()) {
       const total = members.reduce((sum, { contribution }) => sum + Number(contribution), 0)
-      for (const { contribution, payoff } of members) assert.approximately(Number(payoff), 10 - contribution + total / 2, 1e-9)
+      for (const { contribution, payoff } of members)
+        assert.approximately(Number(payoff), 10 - contribution + total / 2, 1e-9)
     }
   })
 
   test('every other example runs to its end', async ({ assert }) => {
     const owner = (await studyIn('created')).owner
-    for (const name of ['prisoners-dilemma', 'trust', 'ultimatum', 'beauty-contest', 'double-auction']) {
+    for (const name of [
+      'prisoners-dilemma',
+      'trust',
+      'ultimatum',
+      'beauty-contest',
+      'double-auction',
+    ]) {
       const study = await studyIn('created', { owner, upload: await example(name) })
       await owner.must('POST', `${study.path}/simulation`, { participants: 12 })
       const { report } = await eventually(async () => {
@@ -206,8 +300,15 @@ test.group('Simulating live studies', () => {
       }, 90)
       assert.deepEqual([report.finished, report.failures, report.never_called], [12, [], []], name)
       const paid = rowsIn(await owner.get(`${study.path}/exports/payments.csv?mode=simulated`))
-      assert.deepEqual(paid.map(({ status }) => status), Array(12).fill('finished'), name)
-      assert.isTrue(paid.some(({ total }) => total > 0), name)
+      assert.deepEqual(
+        paid.map(({ status }) => status),
+        Array(12).fill('finished'),
+        name
+      )
+      assert.isTrue(
+        paid.some(({ total }) => total > 0),
+        name
+      )
     }
   })
 })

@@ -15,33 +15,59 @@ const N = "n: field.integer({ label: 'N' })"
 
 test.group('Live pages', () => {
   test('hooks run in the documented order, and the once-only ones not again after Back', async (context) => {
-    const hooks = 'show early beforeAlwaysOnce beforeOnce fields templateVars jsVars timeout validate mayProceed stealthFields handleStealthFields afterAlwaysOnce afterOnce beforeNext'.split(' ')
+    const hooks =
+      'show early beforeAlwaysOnce beforeOnce fields templateVars jsVars timeout validate mayProceed stealthFields handleStealthFields afterAlwaysOnce afterOnce beforeNext'.split(
+        ' '
+      )
     const gives = { show: 'true', mayProceed: 'true', fields: '{}', stealthFields: '[]' }
-    const options = hooks.map((name) => `async ${name}(me) { (me.ran ??= []), me.ran.push('${name}'); return ${gives[name]} }`)
-    const table = await gameOf(context, serverOf(`page('A', { ${options} }), page('B', { allowBack: true })`))
+    const options = hooks.map(
+      (name) =>
+        `async ${name}(me) { (me.ran ??= []), me.ran.push('${name}'); return ${gives[name]} }`
+    )
+    const table = await gameOf(
+      context,
+      serverOf(`page('A', { ${options} }), page('B', { allowBack: true })`)
+    )
     const [me] = table.enterAll()
     me.submit()
     context.assert.deepEqual(me.value('ran'), hooks)
     me.send({ type: 'back' })
     me.submit()
-    context.assert.deepEqual(me.value('ran').slice(hooks.length), hooks.filter((name) => !['beforeOnce', 'afterOnce'].includes(name)))
+    context.assert.deepEqual(
+      me.value('ran').slice(hooks.length),
+      hooks.filter((name) => !['beforeOnce', 'afterOnce'].includes(name))
+    )
   })
 
   test('validate, mayProceed, Back and keepValues', async (context) => {
     const { assert } = context
-    const table = await gameOf(context, serverOf(`
+    const table = await gameOf(
+      context,
+      serverOf(`
       page('A', { fields: { ${N} }, keepValues: true, early(me, { headers }) { me.agent = headers['user-agent'] },
         validate: (me, { n }) => [null, 'Top', ['One', 'Two'], { n: 'Here' }][n], mayProceed: (me, { n }) => n !== 4 }),
       page('Never', { show: () => false, beforeOnce(me) { me.wrong = true } }),
       noShowPage('Sum', (me) => { me.twice = 2 * me.n }),
-      page('B', { allowBack: true }), page('C')`))
+      page('B', { allowBack: true }), page('C')`)
+    )
     const [me] = table.enterAll()
-    assert.deepEqual([1, 2, 3, 4].map((n) => me.submit({ n })), [
-      { errors: { '': ['Top'] } }, { errors: { '': ['One', 'Two'] } }, { errors: { n: ['Here'] } }, { held: true },
-    ])
+    assert.deepEqual(
+      [1, 2, 3, 4].map((n) => me.submit({ n })),
+      [
+        { errors: { '': ['Top'] } },
+        { errors: { '': ['One', 'Two'] } },
+        { errors: { n: ['Here'] } },
+        { held: true },
+      ]
+    )
     assert.isUndefined(me.value('n'))
     me.submit({ n: '7', payoff: 1000 })
-    assert.deepEqual(['twice', 'agent', 'wrong', 'payoff'].map(me.value), [14, 'Test', undefined, undefined])
+    assert.deepEqual(['twice', 'agent', 'wrong', 'payoff'].map(me.value), [
+      14,
+      'Test',
+      undefined,
+      undefined,
+    ])
     me.send({ type: 'back' })
     assert.containSubset(me.view, { name: 'A', values: { n: 7 } })
     me.submit({ n: 7 })
@@ -50,26 +76,37 @@ test.group('Live pages', () => {
   })
 
   test('a stealth field reaches its handler, and no log even if that fails', async (context) => {
-    const table = await gameOf(context, serverOf(`page('A', {
+    const table = await gameOf(
+      context,
+      serverOf(`page('A', {
       fields: { code: field.string({ label: 'Code' }), scan: field.file({ label: 'Scan' }) }, stealthFields: ['code'],
       handleStealthFields(me, { code, scan }) {
         if (code.includes('boom')) throw new Error('Cannot use ' + code)
         if (code !== 'sesame-right') return 'Wrong code'
         me.bytes = scan.size
-      } })`))
+      } })`)
+    )
     const [me] = table.enterAll()
     const scan = { name: 'sesame.txt', base64: btoa('12345') }
-    const replies = ['sesame-wrong', 'sesame-boom', 'sesame-right'].map((code) => me.submit({ code, scan }))
+    const replies = ['sesame-wrong', 'sesame-boom', 'sesame-right'].map((code) =>
+      me.submit({ code, scan })
+    )
     context.assert.deepEqual(replies, [{ errors: { '': ['Wrong code'] } }, { fault: {} }, {}])
     context.assert.equal(me.value('bytes'), 5)
-    context.assert.notInclude(JSON.stringify([table.values, table.events, table.states, table.visits]), 'sesame')
+    context.assert.notInclude(
+      JSON.stringify([table.values, table.events, table.states, table.visits]),
+      'sesame'
+    )
   })
 
   test('a template escapes what is put into it, and the browser gets nothing else', async (context) => {
-    const table = await gameOf(context, serverOf(`page('A', { fields: { text: field.string({ label: 'T' }) } }),
+    const table = await gameOf(
+      context,
+      serverOf(`page('A', { fields: { text: field.string({ label: 'T' }) } }),
       page('B', { beforeOnce(me) { me.secret = 'hidden' }, templateVars: (me) => ({ said: me.text, other: me.secret }), jsVars: (me) => ({ me, cost: decimal('0.10') }),
         template: (me, { said }) => markup\`<p title="\${said}">\${[markup\`<b>\${said}</b>\`, null, false, 0]}</p>\` }),
-      page('C', { template: (me) => me.text })`))
+      page('C', { template: (me) => me.text })`)
+    )
     const [me] = table.enterAll()
     me.submit({ text: `<i a="'">&` })
     const escaped = '&#60;i a=&#34;&#39;&#34;&#62;&#38;'
@@ -82,8 +119,11 @@ test.group('Live pages', () => {
 
   test('a deadline fires with the browser closed, keeps what is valid, and outlasts a reload', async (context) => {
     const { assert } = context
-    const table = await gameOf(context, serverOf(`rounds(3, page('A', { timeout: 10,
-      fields: { ${N}, m: field.integer({ label: 'M' }) }, timeoutReached(me) { me.late = me.round } }))`))
+    const table = await gameOf(
+      context,
+      serverOf(`rounds(3, page('A', { timeout: 10,
+      fields: { ${N}, m: field.integer({ label: 'M' }) }, timeoutReached(me) { me.late = me.round } }))`)
+    )
     const [me] = table.enterAll()
     table.wait(4)
     me.connect()
@@ -100,13 +140,25 @@ test.group('Live pages', () => {
   test('rounds, repeat, random, between and bracket', async (context) => {
     const { assert } = context
     const mark = `noShowPage('Mark', (me) => { me.marks = [...(me.marks ?? []), me.round + ':' + me.round_nested] })`
-    const table = await gameOf(context, serverOf(`
+    const table = await gameOf(
+      context,
+      serverOf(`
       rounds(2, rounds(2, ${mark})), rounds(1, ${mark}),
       repeat(noShowPage('More', (me) => { me.add_round = me.round < 3 }), ${mark}),
       random(page('A'), bracket(page('B'), page('C')), rounds(2, page('D'))),
-      between(page('X'), bracket(page('Y'), page('Z')))`), { seats: 40 })
+      between(page('X'), bracket(page('Y'), page('Z')))`),
+      { seats: 40 }
+    )
     const walks = table.enterAll().map((me) => me.walk().join(''))
-    assert.deepEqual(table.players[0].value('marks'), ['2:1,1', '3:1,2', '5:2,1', '6:2,2', '1:1', '2:1', '3:2'])
+    assert.deepEqual(table.players[0].value('marks'), [
+      '2:1,1',
+      '3:1,2',
+      '5:2,1',
+      '6:2,2',
+      '1:1',
+      '2:1',
+      '3:2',
+    ])
     for (const [index, walk] of walks.entries()) {
       assert.match(walk, /^(A|BC|D){4}(X|YZ)$/)
       assert.equal([...walk.slice(0, 5)].sort().join(''), 'ABCDD')
@@ -118,7 +170,10 @@ test.group('Live pages', () => {
 
   test('live calls are checked, refused without a trace, and carried out once', async (context) => {
     const { assert } = context
-    const table = await gameOf(context, serverOf(`page('A', { template: (me) => String(me.cohort.total), live: {
+    const table = await gameOf(
+      context,
+      serverOf(
+        `page('A', { template: (me) => String(me.cohort.total), live: {
       add: { fields: { ${N} }, run(me, { n }) {
         me.cohort.total += n
         notify(me.othersInCohort, 'added', { n })
@@ -126,7 +181,11 @@ test.group('Live pages', () => {
         refresh(me.cohort.sessions)
         return me.cohort.total
       } },
-      keep(me, data) { me.kept = data; return typeof data.$session } } })`, 'newCohort(cohort) { cohort.total = 0 },'), { seats: 2 })
+      keep(me, data) { me.kept = data; return typeof data.$session } } })`,
+        'newCohort(cohort) { cohort.total = 0 },'
+      ),
+      { seats: 2 }
+    )
     const [a, b] = table.enterAll()
     assert.deepEqual(a.call('add', { n: 'x' }), { errors: { n: ['Please enter a number.'] } })
     assert.deepEqual(a.call('add', { n: 10 }), { errors: { '': ['Too much'] } })
@@ -136,15 +195,24 @@ test.group('Live pages', () => {
     a.send({ type: 'call', name: 'add', data: { n: 2 } }, 50)
     b.connect()
     assert.equal(b.view.html, '2')
-    assert.deepEqual(b.heard.filter(({ type }) => type === 'event').map(({ data }) => data), [{ n: 2 }])
+    assert.deepEqual(
+      b.heard.filter(({ type }) => type === 'event').map(({ data }) => data),
+      [{ n: 2 }]
+    )
     // What looks like a reference to a session stays plain data.
     assert.deepEqual(b.call('keep', { $session: 1 }), { value: 'number' })
     assert.deepEqual(b.value('kept'), { $session: 1 })
   })
 
   test("a group's chat reaches its members alone, and is there after a reload", async (context) => {
-    const table = await gameOf(context, serverOf(`groupCreatingWait('G', { groupSize: 2 }), page('A', { chat: true })`,
-      `onMessage(me, text) { if (text === 'rude') refuse('No') }, chatName: (me) => 'P' + me.id,`), { seats: 4 })
+    const table = await gameOf(
+      context,
+      serverOf(
+        `groupCreatingWait('G', { groupSize: 2 }), page('A', { chat: true })`,
+        `onMessage(me, text) { if (text === 'rude') refuse('No') }, chatName: (me) => 'P' + me.id,`
+      ),
+      { seats: 4 }
+    )
     const [a, b, c] = table.enterAll()
     for (const text of ['hello', 'rude']) a.send({ type: 'chat', text })
     b.connect()
@@ -170,7 +238,15 @@ test.group('Live pages', () => {
     for (let n = 1; n <= 7; n++) assert.deepEqual(me.submit({ n }), { fault: {} })
     assert.lengthOf(table.values, before)
     const faults = table.logged('fault')
-    const causes = [/TypeError/, /LIMIT_SCRIPT_MS/, /LIMIT_SCRIPT_BYTES/, /a\.plus/, /"a b"/, /NaN/, /stack/]
+    const causes = [
+      /TypeError/,
+      /LIMIT_SCRIPT_MS/,
+      /LIMIT_SCRIPT_BYTES/,
+      /a\.plus/,
+      /"a b"/,
+      /NaN/,
+      /stack/,
+    ]
     causes.forEach((cause, index) => assert.match(faults[index].message, cause))
     assert.deepEqual(faults.map(({ line }) => line).toSpliced(1, 1), [2, 4, 5, 6, 7, 8])
     assert.containSubset(faults[1], { file: 'server.ts', page: 'A' })
@@ -190,23 +266,46 @@ test.group('Live pages', () => {
       return `${file}:${line} ${message}`
     }
     const of = (pages) => first({ 'server.ts': serverOf(`\n${pages}`) })
-    assert.match(await of(`page('A', { befroeNext() {} })`), /^server.ts:2 .*"befroeNext".*"beforeNext"/)
-    assert.match(await of(`page('A', { fields: { group: field.string({ label: '' }) } })`), /^server.ts:2 "group" of the fields of A/)
-    assert.match(await of(`page('A', { stealthFields: ['iban'] })`), /^server.ts:2 .*"iban" is no field/)
+    assert.match(
+      await of(`page('A', { befroeNext() {} })`),
+      /^server.ts:2 .*"befroeNext".*"beforeNext"/
+    )
+    assert.match(
+      await of(`page('A', { fields: { group: field.string({ label: '' }) } })`),
+      /^server.ts:2 "group" of the fields of A/
+    )
+    assert.match(
+      await of(`page('A', { stealthFields: ['iban'] })`),
+      /^server.ts:2 .*"iban" is no field/
+    )
     assert.match(await of(`groupCreatingWait('G', {})`), /^server.ts:2 "groupSize"/)
     assert.match(await of(`page('A'), missing`), /^server.ts:2 ReferenceError/)
     assert.match(await first({ 'server.ts': serverWith('') }), /export defineServer/)
     const fine = { 'server.ts': serverOf(`page('A')`) }
-    assert.match(await first({ ...fine, 'frames/leak.ts': `import '../server'` }), /^frames\/leak.ts:1 /)
-    assert.match(await first({ ...fine, 'protocol.json': { frames: { a: { kind: 'exp-live', part: 'mian' } }, sequence: ['a'] } }), /no part "mian"/)
-    assert.match(await first({ ...fine, 'study.json': { rooms: [{ name: 'a', labels: ['a b'] }] } }), /^study.json:5 Label 1: "a b"/)
+    assert.match(
+      await first({ ...fine, 'frames/leak.ts': `import '../server'` }),
+      /^frames\/leak.ts:1 /
+    )
+    assert.match(
+      await first({
+        ...fine,
+        'protocol.json': { frames: { a: { kind: 'exp-live', part: 'mian' } }, sequence: ['a'] },
+      }),
+      /no part "mian"/
+    )
+    assert.match(
+      await first({ ...fine, 'study.json': { rooms: [{ name: 'a', labels: ['a b'] }] } }),
+      /^study.json:5 Label 1: "a b"/
+    )
   })
 })
 
 test.group('Live values', () => {
   test('every write is logged with its line, also inside lists, sets and generators', async (context) => {
     const { assert } = context
-    const table = await gameOf(context, serverOf(`noShowPage('A', (me) => {
+    const table = await gameOf(
+      context,
+      serverOf(`noShowPage('A', (me) => {
       const list = []; me.list = list; me.seen = new Set([1]); me.dice = randomGenerator(5); me.gone_soon = 1; me.partner = me
       list.push({ n: decimal('0.1') })
     }), noShowPage('B', (me) => {
@@ -218,7 +317,8 @@ test.group('Live values', () => {
       me.rolls.push(me.dice.int(1, 1e6))
       me.facts = ['gone_soon' in me, me.seen.has(2), me.partner === me, me.list.map(({ n }) => n), decimal(10) > decimal(9)]
       me.past = me.history('gone_soon')
-    })`))
+    })`)
+    )
     const [me] = table.enterAll()
     const dice = new Random(5)
     assert.deepEqual(me.value('rolls'), [dice.int(1, 1e6), dice.int(1, 1e6)])
@@ -227,13 +327,23 @@ test.group('Live values', () => {
       { time: table.now / 1000, data: 1, context: 'server.ts:2', unavailable: false },
       { time: table.now / 1000, data: null, context: 'server.ts:8', unavailable: true },
     ])
-    const lines = (name) => table.values.filter((row) => row[1] === name).map((row) => Number(row[3].split(':')[1]))
-    assert.deepEqual(['list', 'seen', 'dice', 'rolls'].map(lines), [[2, 2, 5], [2, 6], [2, 7, 10], [7, 10]])
+    const lines = (name) =>
+      table.values.filter((row) => row[1] === name).map((row) => Number(row[3].split(':')[1]))
+    assert.deepEqual(['list', 'seen', 'dice', 'rolls'].map(lines), [
+      [2, 2, 5],
+      [2, 6],
+      [2, 7, 10],
+      [7, 10],
+    ])
   })
 
   test("Math.random follows the cohort's secret seed", async (context) => {
     const draws = async (seed) => {
-      const table = await gameOf(context, serverOf(`noShowPage('A', (me) => { me.draw = Math.random() })`), { seed, seats: 2 })
+      const table = await gameOf(
+        context,
+        serverOf(`noShowPage('A', (me) => { me.draw = Math.random() })`),
+        { seed, seats: 2 }
+      )
       return table.enterAll().map((me) => me.value('draw'))
     }
     const [first, again, other] = [await draws(1), await draws(1), await draws(2)]
@@ -244,12 +354,17 @@ test.group('Live values', () => {
   test('any JSON comes back as it was, whatever its keys', async ({ assert }) => {
     const key = fc.constantFrom('$decimal', '$object', '$session', '$markup', '__proto__', 'a')
     const { tree } = fc.letrec((tie) => ({
-      tree: fc.oneof({ maxDepth: 3 }, fc.jsonValue({ maxDepth: 1 }), fc.dictionary(key, tie('tree'), { maxKeys: 2 })),
+      tree: fc.oneof(
+        { maxDepth: 3 },
+        fc.jsonValue({ maxDepth: 1 }),
+        fc.dictionary(key, tie('tree'), { maxKeys: 2 })
+      ),
     }))
     await fc.assert(
       fc.property(tree, (value) => {
         const stored = JSON.parse(JSON.stringify(encode(value)))
-        for (const read of [decode, plain]) assert.equal(JSON.stringify(read(stored)), JSON.stringify(value))
+        for (const read of [decode, plain])
+          assert.equal(JSON.stringify(read(stored)), JSON.stringify(value))
       })
     )
   })
@@ -286,7 +401,11 @@ test.group('Live fields', () => {
     for (const [a, ...pairs] of CASES) {
       for (const [given, wanted] of pairs) {
         const { values, errors } = readAnswers({ a }, { a: given })
-        assert.deepEqual(errors.a ? REFUSED : values.a, wanted, `${a.type}: ${JSON.stringify(given)}`)
+        assert.deepEqual(
+          errors.a ? REFUSED : values.a,
+          wanted,
+          `${a.type}: ${JSON.stringify(given)}`
+        )
       }
     }
   })
@@ -304,7 +423,13 @@ test.group('Live fields', () => {
   })
 
   test('labels are the same however the list was saved', ({ assert }) => {
-    const forms = ['A1\n007\nb.c', '\ufeffLabel\r\n"A1"\r\n\r\n="007" \r\nb.c;\r\n', 'A1, 007, b.c', 'sep=;\rA1;007;b.c', 'A1\t007\tb.c\n']
+    const forms = [
+      'A1\n007\nb.c',
+      '\ufeffLabel\r\n"A1"\r\n\r\n="007" \r\nb.c;\r\n',
+      'A1, 007, b.c',
+      'sep=;\rA1;007;b.c',
+      'A1\t007\tb.c\n',
+    ]
     for (const form of forms) assert.deepEqual(labelsIn(form), ['A1', '007', 'b.c'])
     assert.throws(() => labelsIn('A1\n\na@b'), /^Line 3: "a@b" is no label/)
     assert.throws(() => labelsIn('A1\nA1'), /^Line 2: "A1" is there twice/)

@@ -15,7 +15,13 @@ import Cohort from '#models/cohort'
 import Room from '#models/room'
 import { MODES } from '#models/session'
 import Study from '#models/study'
-import { MOST_PANES, cohortValidator, newCohortValidator, objectIn, sideBySideValidator } from '#validators/live'
+import {
+  MOST_PANES,
+  cohortValidator,
+  newCohortValidator,
+  objectIn,
+  sideBySideValidator,
+} from '#validators/live'
 
 export const cohortPath = ({ name }: Cohort): string => `/exp/cohorts/${name}/`
 
@@ -24,15 +30,24 @@ export default class CohortsController {
   /** The study's Live tab. */
   async page({ view, request, study, held }: HttpContext): Promise<string> {
     const readable = MODES.filter((mode) => held.has(dataPermission('read', mode)))
-    const listed = MODES.filter((mode) => readable.includes(mode) || held.has(cohortPermission('run', mode)))
-    const cohorts = Cohort.query().where('study_id', study.id).whereIn('mode', listed).orderBy('id', 'desc')
+    const listed = MODES.filter(
+      (mode) => readable.includes(mode) || held.has(cohortPermission('run', mode))
+    )
+    const cohorts = Cohort.query()
+      .where('study_id', study.id)
+      .whereIn('mode', listed)
+      .orderBy('id', 'desc')
     const rooms = held.has('change_status')
       ? await Room.query().where('study_id', study.id).preload('cohort').orderBy('name')
       : []
     const previewed = study.previewRevisionId && (await serverOf(study.previewRevisionId))
     return view.render('live/index', {
       ...{ rooms, readable, roomUrl, cohorts: await pageOf(cohorts, request, 20) },
-      ...{ live: hasServer(study.revision), groupSize: previewed && previewed.groupSize, MOST_PANES },
+      ...{
+        live: hasServer(study.revision),
+        groupSize: previewed && previewed.groupSize,
+        MOST_PANES,
+      },
     })
   }
 
@@ -40,13 +55,25 @@ export default class CohortsController {
     const query = Cohort.query().orderBy('id', 'desc')
     query.where((any) => {
       for (const mode of MODES) {
-        const studies = whereAllowed(Study.query().select('studies.id'), user, dataPermission('read', mode))
+        const studies = whereAllowed(
+          Study.query().select('studies.id'),
+          user,
+          dataPermission('read', mode)
+        )
         any.orWhere((one) => one.where({ mode }).whereIn('study_id', studies))
       }
     })
     const { data, next } = await pageOf(query, request)
     const studies = await Study.findMany(data.map(({ studyId }) => studyId))
-    return { data: data.map((one) => cohortShape(one, studies.find(({ id }) => id === one.studyId)!)), next }
+    return {
+      data: data.map((one) =>
+        cohortShape(
+          one,
+          studies.find(({ id }) => id === one.studyId)!
+        )
+      ),
+      next,
+    }
   }
 
   async store(ctx: HttpContext): Promise<void> {
@@ -57,7 +84,12 @@ export default class CohortsController {
       settings: objectIn(given.settings, 'settings'),
     }
     const cohort = await db.transaction((trx) => createCohort(study, order, trx))
-    if (ctx.session) done(ctx, studyPath(study, 'live/'), `The cohort ${cohort.name} is ready. Its monitor has the links.`)
+    if (ctx.session)
+      done(
+        ctx,
+        studyPath(study, 'live/'),
+        `The cohort ${cohort.name} is ready. Its monitor has the links.`
+      )
     else ctx.response.created(await seatedShape(cohort, study, ctx.user))
   }
 
@@ -75,7 +107,11 @@ export default class CohortsController {
   }
 
   async sideBySide({ request, response, session, study, user }: HttpContext): Promise<void> {
-    const url = await previewSideBySide(study, await request.validateUsing(sideBySideValidator), user)
+    const url = await previewSideBySide(
+      study,
+      await request.validateUsing(sideBySideValidator),
+      user
+    )
     if (session) response.redirect(url)
     else response.created({ url, sname: new URL(url).pathname.split('/')[2] })
   }

@@ -1,7 +1,14 @@
 import { Readable } from 'node:stream'
 import type { HttpContext } from '@adonisjs/core/http'
 import { found, invalid } from '#app/exceptions/refusal'
-import { FILE_TYPES, type FileType, LAYOUTS, tablesOf, textOf, zipEntries } from '#app/live/exports/files'
+import {
+  FILE_TYPES,
+  type FileType,
+  LAYOUTS,
+  tablesOf,
+  textOf,
+  zipEntries,
+} from '#app/live/exports/files'
 import { KINDS, type Kind, ValueLog } from '#app/live/exports/value_log'
 import { queryText } from '#app/site/lists'
 import { attachment } from '#app/storage/send_ranges'
@@ -20,7 +27,7 @@ const TYPES = {
 export default class LiveDataController {
   async zip(ctx: HttpContext): Promise<void> {
     const type = queryChoice(ctx.request, 'filetype', FILE_TYPES)
-    const by = groupingOf(ctx)
+    const by = groupingOf(ctx) ?? (ctx.cohort ? undefined : 'round')
     const log = await logFor(ctx, true)
     offer(ctx, log, 'live', 'zip', zipStream(zipEntries(log, type, by)))
   }
@@ -34,7 +41,11 @@ export default class LiveDataController {
   }
 
   async lines(ctx: HttpContext): Promise<void> {
-    const format = queryChoice(ctx.request, 'format', Object.keys(LAYOUTS) as (keyof typeof LAYOUTS)[])
+    const format = queryChoice(
+      ctx.request,
+      'format',
+      Object.keys(LAYOUTS) as (keyof typeof LAYOUTS)[]
+    )
     const by = groupingOf(ctx)
     const log = await logFor(ctx, false)
     async function* all(): AsyncGenerator<string> {
@@ -74,7 +85,8 @@ function logFor(ctx: HttpContext, filters: boolean): Promise<ValueLog> {
 
 function groupingOf({ request }: HttpContext): string | undefined {
   const by = queryText(request, 'gvar')
-  if (by && !FIELD_NAME.test(by)) throw invalid('"gvar" has to be the name of one value, such as round.', 'gvar')
+  if (by && !FIELD_NAME.test(by))
+    throw invalid('"gvar" has to be the name of one value, such as round.', 'gvar')
   return by || undefined
 }
 
@@ -89,5 +101,7 @@ function offer(
   const stem = cohort?.name ?? `${selectionOf(ctx).fileStem}${mode === 'live' ? '' : `_${mode}`}`
   const name = `${stem}_${what}${log.hasLabels ? '-identifiable' : ''}.${type}`
   response.header('content-type', TYPES[type]).header('content-disposition', attachment(name))
-  response.stream(content instanceof Readable ? content : Readable.from(content, { objectMode: false }))
+  response.stream(
+    content instanceof Readable ? content : Readable.from(content, { objectMode: false })
+  )
 }

@@ -57,9 +57,16 @@ export default class DoorsController {
     if (mode === 'live' && details.access !== 'guest')
       return response.redirect(portalUrl(request.url(true).replace(/^\/p\//, '/seat/')))
     await countGuest(request.ip())
-    const imaginedBirthday = mode === 'live' ? undefined : daysBefore(siteDay(), typicalAge(details))
+    const imaginedBirthday =
+      mode === 'live' ? undefined : daysBefore(siteDay(), typicalAge(details))
     const parameters = { ...(await queryOf(request)), ...seat.parameters }
-    const entrant = { mode, seatId: seat.id, language: speaker.language, parameters, imaginedBirthday }
+    const entrant = {
+      mode,
+      seatId: seat.id,
+      language: speaker.language,
+      parameters,
+      imaginedBirthday,
+    }
     response.redirect(await enter(study, entrant))
   }
 
@@ -74,29 +81,45 @@ export default class DoorsController {
   /** It is on the preview's origin, because a player can be framed by no other. */
   async sideBySide({ params, view, response }: HttpContext): Promise<string> {
     const cohort = found(await Cohort.findBy({ ...byName(params.cohort), mode: 'preview' }))
-    const names = String(params.seats).split('.').slice(0, MOST_PANES).map((one) => byName(one).name)
-    const seats = await Seat.query().where('cohort_id', cohort.id).whereIn('name', names).orderBy('number')
+    const names = String(params.seats)
+      .split('.')
+      .slice(0, MOST_PANES)
+      .map((one) => byName(one).name)
+    const seats = await Seat.query()
+      .where('cohort_id', cohort.id)
+      .whereIn('name', names)
+      .orderBy('number')
     if (!seats.length) throw notFound()
     const { uuid } = await Study.findOrFail(cohort.studyId)
     const { origin } = new URL(playerUrl(uuid, 'preview'))
-    response.header('content-security-policy', `default-src 'self' ${origin}; frame-ancestors 'none'`)
+    response.header(
+      'content-security-policy',
+      `default-src 'self' ${origin}; frame-ancestors 'none'`
+    )
     return view.render('live/side_by_side', { cohort, seats })
   }
 }
 
-async function seatAt({ params }: HttpContext): Promise<{ seat: Seat; cohort: Cohort; study: Study }> {
+async function seatAt({
+  params,
+}: HttpContext): Promise<{ seat: Seat; cohort: Cohort; study: Study }> {
   const cohort = found(await Cohort.findBy(byName(params.cohort)))
   const seat = await Seat.query()
     .where({ cohort_id: cohort.id, ...byName(params.seat) })
     .preload('session', (session) => session.preload('revision'))
     .first()
-  return { cohort, seat: found(seat), study: await Study.whole().where('id', cohort.studyId).firstOrFail() }
+  return {
+    cohort,
+    seat: found(seat),
+    study: await Study.whole().where('id', cohort.studyId).firstOrFail(),
+  }
 }
 
 async function queryOf(request: HttpRequest): Promise<Record<string, string>> {
   const { searchParams } = new URL(request.url(true), 'https://room')
   searchParams.delete('lang')
-  return (await entryValidator.validate({ parameters: Object.fromEntries(searchParams) })).parameters
+  return (await entryValidator.validate({ parameters: Object.fromEntries(searchParams) }))
+    .parameters
 }
 
 /** What a visit to a room has in common, whether it looks or joins. */
@@ -114,7 +137,9 @@ async function arrive({ params, request, response, view }: HttpContext, posted: 
   if (guessable && verdict === 'fine') await wrongLabels.uncount(request.ip())
 
   const show = (stage: string, status: number, typed: string): Promise<string> => {
-    response.status(status).header('content-security-policy', "default-src 'self'; frame-ancestors 'none'")
+    response
+      .status(status)
+      .header('content-security-policy', "default-src 'self'; frame-ancestors 'none'")
     // Until a study is open, even its name is the lab's own business.
     const name = state === 'active' ? live?.name : undefined
     return view.render('live/door', { stage, name, room, label: typed, wrong: status === 422 })

@@ -39,8 +39,7 @@ export default class MonitorController {
     const wanted = queryText(ctx.request, 'fields').split(',').filter(Boolean)
     const values = new Map<number, object>()
     const log = wanted.length ? await ValueLog.of(selectionOf(ctx), ctx.cohort) : null
-    for (const owner of log?.owners('player') ?? []) {
-      const [state = {}] = await statesOf(owner)
+    for await (const [owner, [state = {}]] of log ? statesOf(log, 'player') : []) {
       const own = wanted.map((name) => [name, Object.hasOwn(state, name) ? state[name] : null])
       values.set(owner.seat!.id, Object.fromEntries(own))
     }
@@ -71,14 +70,23 @@ export default class MonitorController {
     const { request, cohort, view } = ctx
     const [of, field] = [queryText(request, 'of') || 'cohort/0', queryText(request, 'field')]
     const kind = (Object.keys(KINDS) as Kind[]).find((one) => of.startsWith(`${KINDS[one]}/`))
-    if (!kind) throw invalid('Name a session, group or chat by its number, as in of=session/3.', 'of')
+    if (!kind)
+      throw invalid('Name a session, group or chat by its number, as in of=session/3.', 'of')
     const log = await ValueLog.of(selectionOf(ctx), cohort)
-    const owner = log.owners(kind).find(({ key }) => key === of)
-    let data: Write[] = []
-    for await (const some of owner?.writes() ?? [])
-      data = data.concat(some.filter((write) => !field || write.field === field)).slice(-MOST_WRITES_SHOWN)
+    const [batch] = log.batches(kind, 1, of)
+    let data: Omit<Write, 'owner'>[] = []
+    for await (const some of batch?.writes() ?? []) {
+      const wanted = some.filter((write) => !field || write.field === field)
+      data = data.concat(wanted.map(({ owner, ...write }) => write)).slice(-MOST_WRITES_SHOWN)
+    }
     if (!ctx.session) return { data, next: null }
-    return view.render('live/history', { cohort, of, field, writes: data.reverse(), most: MOST_WRITES_SHOWN })
+    return view.render('live/history', {
+      cohort,
+      of,
+      field,
+      writes: data.reverse(),
+      most: MOST_WRITES_SHOWN,
+    })
   }
 
   async intervene(ctx: HttpContext): Promise<object | void> {
@@ -96,7 +104,9 @@ export default class MonitorController {
     const seats = again ? [] : await Seat.query().where('cohort_id', cohort.id).orderBy('number')
     const names = seats.map(({ name }) => name)
     await intervene(study, cohort, names, { action: again ? 'new_cohort' : 'initialize' }, user)
-    return ctx.session ? done(ctx, cohortPath(cohort), 'newCohort has run.') : { sname: cohort.name }
+    return ctx.session
+      ? done(ctx, cohortPath(cohort), 'newCohort has run.')
+      : { sname: cohort.name }
   }
 }
 

@@ -2,7 +2,14 @@ import type { HttpContext } from '@adonisjs/core/http'
 import { renderSVG } from 'uqr'
 import { conflict } from '#app/exceptions/refusal'
 import { isAccepting } from '#app/live/joining'
-import { changeRoom, createRoom, deleteRoom, detachCohort, roomUrl, startCohortIn } from '#app/live/rooms'
+import {
+  changeRoom,
+  createRoom,
+  deleteRoom,
+  detachCohort,
+  roomUrl,
+  startCohortIn,
+} from '#app/live/rooms'
 import { visitorsOf } from '#app/live/waiting_room'
 import { whereAllowed } from '#app/permissions/permits'
 import { countOf, pageOf } from '#app/site/lists'
@@ -26,7 +33,10 @@ import {
 export default class RoomsController {
   async index({ request, user }: HttpContext): Promise<object> {
     const studies = whereAllowed(Study.query().select('studies.id'), user, 'change_status')
-    const { data, next } = await pageOf(Room.query().whereIn('study_id', studies).orderBy('name'), request)
+    const { data, next } = await pageOf(
+      Room.query().whereIn('study_id', studies).orderBy('name'),
+      request
+    )
     return { data: await Promise.all(data.map(roomShape)), next }
   }
 
@@ -44,7 +54,11 @@ export default class RoomsController {
     const { room, view } = ctx
     if (!ctx.session) return roomShape(room)
     const url = roomUrl(room)
-    return view.render('live/room', { ...(await doorOf(room)), url, picture: renderSVG(url, { border: 3 }) })
+    return view.render('live/room', {
+      ...(await doorOf(room)),
+      url,
+      picture: renderSVG(url, { border: 3 }),
+    })
   }
 
   async online(ctx: HttpContext): Promise<object | string> {
@@ -74,7 +88,9 @@ export default class RoomsController {
   async close(ctx: HttpContext): Promise<object | void> {
     const { disassociate } = await ctx.request.validateUsing(closeValidator)
     if (ctx.room.cohortId && !disassociate)
-      throw conflict('The room has a cohort. Send "disassociate": true, or only set "open" to false.')
+      throw conflict(
+        'The room has a cohort. Send "disassociate": true, or only set "open" to false.'
+      )
     return this.detach(ctx)
   }
 

@@ -31,13 +31,24 @@ export async function roomShape(room: Room): Promise<object> {
 
 export function cohortShape(cohort: Cohort, { uuid }: Pick<Study, 'uuid'>): object {
   const { name, mode, description, settings, createdAt } = cohort
-  return { sname: name, config: uuid, mode, description, settings: plain(settings), created_at: createdAt }
+  return {
+    sname: name,
+    config: uuid,
+    mode,
+    description,
+    settings: plain(settings),
+    created_at: createdAt,
+  }
 }
 
 /** A personal link opens its session, so only those who may see the data get the links. */
 export async function seatedShape(cohort: Cohort, study: Study, user: User): Promise<object> {
   const seats = await Seat.query().where('cohort_id', cohort.id).orderBy('number')
   const reads = (await permissionsOf(user, study)).has(dataPermission('read', cohort.mode))
-  const players = seats.map((seat) => ({ id: seat.number, uname: seat.name, url: personalLink(cohort, seat) }))
+  const players = seats.map((seat) => ({
+    id: seat.number,
+    uname: seat.name,
+    url: personalLink(cohort, seat),
+  }))
   return { ...cohortShape(cohort, study), n_players: seats.length, ...(reads && { players }) }
 }

@@ -144,6 +144,8 @@ export class Game extends Ledger {
     const seats = Array.isArray(result) ? result.map((one) => this.seats.get(one?.$session)) : null
     const open = new Set<Seat | undefined>(allowed)
     if (seats?.every((seat) => open.delete(seat))) return seats as Seat[]
-    throw new Misdeclared(`${hook} has to give sessions from among those that it can choose, each once.`)
+    throw new Misdeclared(
+      `${hook} has to give sessions from among those that it can choose, each once.`
+    )
   }
 }

@@ -28,7 +28,10 @@ function join(game: Game, seat: Seat, group: Group, context: string): void {
   while (taken.has(place)) place++
   members.splice(place, 0, seat.id)
   const state = game.edit(seat)
-  state.groups = [...state.groups.filter((one) => one.type !== type), { id: group.id, type, passed: {} }]
+  state.groups = [
+    ...state.groups.filter((one) => one.type !== type),
+    { id: group.id, type, passed: {} },
+  ]
   game.write(seat.key, '_uproot_group', asGroup(group), context)
   game.write(seat.key, 'member_id', place, context)
 }
@@ -61,7 +64,10 @@ export function formGroups(game: Game, wait: Grouping, present: Seat[]): void {
       return
     }
     const whole = free.length - (free.length % groupSize)
-    const dealt = [...game.draw().shuffle(free.slice(0, whole)), ...(short ? free.slice(whole) : [])]
+    const dealt = [
+      ...game.draw().shuffle(free.slice(0, whole)),
+      ...(short ? free.slice(whole) : []),
+    ]
     for (let at = 0; at + minSize <= dealt.length; at += groupSize)
       teams.push(dealt.slice(at, at + groupSize))
   })

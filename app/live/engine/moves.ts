@@ -100,7 +100,8 @@ function open(game: Game, seat: Seat, leaf: Leaf): void {
   const limit = plain(game.given(leaf.type === 'page' ? leaf.timeout : leaf.maxWait, seat)) ?? null
   if (limit !== null && typeof limit !== 'number')
     throw new Misdeclared(`The time limit of ${leaf.name} has to be a number of seconds, or null.`)
-  if (limit !== null) state.deadline = game.now + Math.round(Math.min(Math.max(limit, 0), 1e8) * 1000)
+  if (limit !== null)
+    state.deadline = game.now + Math.round(Math.min(Math.max(limit, 0), 1e8) * 1000)
 }
 
 function arrive(game: Game, seat: Seat, wait: Wait): void {
@@ -110,7 +111,9 @@ function arrive(game: Game, seat: Seat, wait: Wait): void {
     state.groups = state.groups.filter(({ type }) => type !== (wait.groupType ?? 'group'))
   if (wait.type === 'grouping' || wait.type === 'barrier') return
   if (!isOfCohort(wait) && !game.groupOf(seat, wait.groupType))
-    throw new Misdeclared(`${wait.name} waits for a group, and the session is in none. Put a groupCreatingWait before it.`)
+    throw new Misdeclared(
+      `${wait.name} waits for a group, and the session is in none. Put a groupCreatingWait before it.`
+    )
   if (wait.type === 'synchronizing' && wait.waitFor) {
     const awaited = game.run(wait.waitFor, asSession(seat))
     state.waitsFor = game.chosen(awaited, [...game.seats.values()], 'waitFor').map(({ id }) => id)
@@ -215,7 +218,9 @@ function credit(game: Game, seat: Seat, { creditPerMinute, creditSeconds, place 
   const { since, awaySince = game.now, deadline = game.now } = seat.state
   const waited = Math.max(Math.min(awaySince, deadline, game.now) - since!, 0) / 1000
   const before = String(plain(game.read(seat.key, 'wait_credit')))
-  const earned = decimal(creditPerMinute).times(creditSeconds ?? waited).div(60)
+  const earned = decimal(creditPerMinute)
+    .times(creditSeconds ?? waited)
+    .div(60)
   const total = earned.toDecimalPlaces(4).plus(/^-?\d+(\.\d+)?$/.test(before) ? before : 0)
   game.write(seat.key, 'wait_credit', encode(total), game.contextOf(place))
 }

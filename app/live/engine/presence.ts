@@ -12,7 +12,8 @@ export const hostOf = (connection: string): string => connection.slice(0, connec
 /** The newest socket of a session takes the place of any other. */
 export function connect(game: Game, seat: Seat, connection: string): void {
   const state = game.edit(seat)
-  if (state.connection && state.connection !== connection) game.rows.deliveries.push([state.connection])
+  if (state.connection && state.connection !== connection)
+    game.rows.deliveries.push([state.connection])
   Object.assign(state, { connection, awaySince: undefined })
   if (state.dropped && !state.exit) {
     state.dropped = undefined

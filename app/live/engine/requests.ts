@@ -20,6 +20,12 @@ type Asking = Command & { type: 'request' }
 export function answer(game: Game, seat: Seat, command: Asking): Reply {
   const { request, client, id } = command
   const { stage, step, call } = seat.state
+  const { requests = 0 } = seat.state
+  if (requests >= game.limits.sessionEvents && request.type !== 'leave')
+    return refusal(
+      `The limit of events in a session is ${describeLimit(game.limits, 'sessionEvents')}.`
+    )!
+  game.edit(seat).requests = requests + 1
   switch (request.type) {
     case 'enter':
       if (!game.outline.parts.has(request.part))
@@ -36,10 +42,6 @@ export function answer(game: Game, seat: Seat, command: Asking): Reply {
 
   if (request.step !== step || (stage !== 'page' && stage !== 'waiting')) return { stale: true }
   const leaf = leafAt<Page | Wait>(game, seat)
-  const { requests = 0 } = seat.state
-  if (requests >= game.limits.sessionEvents)
-    return refusal(`The limit of events in a session is ${describeLimit(game.limits, 'sessionEvents')}.`)!
-  game.edit(seat).requests = requests + 1
   switch (request.type) {
     case 'idle':
       if (game.mode === 'simulated') game.edit(seat).idle = step

@@ -28,7 +28,9 @@ export function servicesFor(game: Game): () => Services {
   function parsed(json: string): unknown {
     const { limits } = game
     if (json.length > limits.eventBytes)
-      throw new Error(`The value is larger than the limit of ${describeLimit(limits, 'eventBytes')}`)
+      throw new Error(
+        `The value is larger than the limit of ${describeLimit(limits, 'eventBytes')}`
+      )
     if ((characters += json.length + 100) > limits.requestBytes)
       throw new Error(`A hook can write at most ${describeLimit(limits, 'requestBytes')}`)
     const value: unknown = JSON.parse(json)
@@ -91,7 +93,11 @@ export function servicesFor(game: Game): () => Services {
       for (const seat of game.seatsOf(JSON.parse(ids))) game.outdate(seat)
     },
     notify(ids, event, json) {
-      const message = { type: 'event', event: event.slice(0, 100), data: plain(parsed(json)) } as const
+      const message = {
+        type: 'event',
+        event: event.slice(0, 100),
+        data: plain(parsed(json)),
+      } as const
       for (const seat of new Set(game.seatsOf(JSON.parse(ids)))) {
         if (seat.state.connection) game.send(seat, message)
         else {

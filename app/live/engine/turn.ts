@@ -60,7 +60,8 @@ function carryOut(game: Game, command: Command, replies: Delivery[]): string | u
   const seat = game.seats.get(command.seat)
   if (command.type === 'disconnect')
     return seat?.state.connection === connection ? disconnect(game, seat) : undefined
-  if (seat && (command.type === 'connect' || !seat.state.connection)) connect(game, seat, connection)
+  if (seat && (command.type === 'connect' || !seat.state.connection))
+    connect(game, seat, connection)
   if (seat?.state.connection !== connection) return void replies.push([connection])
   if (command.type === 'connect') {
     if (game.outline.readsHeaders) seat.state.headers = command.headers
@@ -109,6 +110,7 @@ function hasten(game: Game): void {
 
 function nextDue(game: Game): number | null {
   let due = Math.min(...Object.values(game.cohort.state.hosts))
-  for (const seat of game.seats.values()) due = Math.min(due, dueTime(seat), dropoutTime(game, seat))
+  for (const seat of game.seats.values())
+    due = Math.min(due, dueTime(seat), dropoutTime(game, seat))
   return due === Infinity ? null : due
 }

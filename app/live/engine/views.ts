@@ -20,7 +20,9 @@ export function draw(game: Game, seat: Seat, leaf: Page | Wait): Shown {
     game.edit(seat).fields = readFields(game.run(leaf.fields, me), leaf)
   const templateVars = game.run(leaf.templateVars, me) ?? {}
   const vars = plain(game.run(leaf.jsVars, me))
-  const html = String(isHook(leaf.template) ? game.run(leaf.template, me, templateVars) : leaf.template)
+  const html = String(
+    isHook(leaf.template) ? game.run(leaf.template, me, templateVars) : leaf.template
+  )
   if (html.length + (vars ? JSON.stringify(vars).length : 0) > game.limits.eventBytes)
     throw new Misdeclared(
       `${leaf.name} is larger than the limit of ${describeLimit(game.limits, 'eventBytes')}.`
@@ -51,7 +53,8 @@ function viewOf(game: Game, seat: Seat, drawn?: Shown): View {
   const view: View = { ...drawn!, step, messages }
   if (deadline && stage === 'page') view.remaining = Math.max(deadline - game.now, 0)
   const group = leaf!.chat && game.groupOf(seat)
-  if (group) view.chat = (game.chats.get(`chat/${group.id}`) ?? []).map((one) => chatLine(one, seat))
+  if (group)
+    view.chat = (game.chats.get(`chat/${group.id}`) ?? []).map((one) => chatLine(one, seat))
   return view
 }
 

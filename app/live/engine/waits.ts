@@ -69,7 +69,8 @@ function meet(game: Game, wait: Meeting, { seats, group, turn }: Pool): void {
   const { part } = seats[0].state
   const stillComing = (one: Seat): boolean => {
     const passes = passesOf(one, group?.id)
-    if (here.has(one) || !passes || one.state.exit || one.state.finished.includes(part!)) return false
+    if (here.has(one) || !passes || one.state.exit || one.state.finished.includes(part!))
+      return false
     return (passes[mark] ?? 0) <= turn
   }
   const members = group ? game.seatsOf(group.state.members) : [...game.seats.values()]

@@ -6,17 +6,22 @@ import { pageTimes } from '#app/live/exports/page_times'
 import { payments } from '#app/live/exports/payments'
 import { KINDS, type Kind, type ValueLog } from '#app/live/exports/value_log'
 import type { ZipEntry } from '#app/storage/zip_stream'
+import Cohort from '#models/cohort'
+import type { Mode } from '#models/session'
+import type Study from '#models/study'
 
 export const FILE_TYPES = ['csv', 'jsonl'] as const
 export type FileType = (typeof FILE_TYPES)[number]
 export const LAYOUTS = { ultralong, sparse, latest }
 
 const DICTIONARY = {
-  '!context': 'The file and line that made the write. "monitor" is a researcher, and "studyhall" the portal.',
+  '!context':
+    'The file and line that made the write. "monitor" is a researcher, and "studyhall" the portal.',
   '!data': 'The value that was written.',
   '!field': 'The name of the value.',
   '!seq': 'Orders the writes of the whole site. In latest, it is that of the last write.',
-  '!storage': 'Whose value it is: player/<cohort>/<name>, group/<cohort>/<number> or session/<cohort>.',
+  '!storage':
+    'Whose value it is: player/<cohort>/<name>, group/<cohort>/<number> or session/<cohort>.',
   '!time': 'When it was written, in seconds since 1970 (UTC).',
   '!unavailable': 'TRUE where the value was deleted.',
   'id': "The session's number in its cohort. A value that holds a session shows this number.",
@@ -47,6 +52,12 @@ Decimals are exact. In CSV, text that a spreadsheet would run as a formula has a
 DATA_DICTIONARY.json describes the columns, and SHA256SUMS shows whether a file is whole.
 `
 
+/** What a study's list of exports has beside the usual files. */
+export async function liveExports(study: Study, mode: Mode): Promise<string[]> {
+  const played = Cohort.query().where({ study_id: study.id, mode }).whereNotNull('revision_id')
+  return (await played.first()) ? ['live.zip', 'payments.csv'] : []
+}
+
 /** Each table under its path, without an ending. */
 export function tablesOf(log: ValueLog, by?: string): Map<string, () => Table> {
   const tables = new Map<string, () => Table>()
@@ -64,7 +75,11 @@ export async function* textOf({ columns, rows }: Table, type: FileType): AsyncGe
     if (!some.length) continue
     yield type === 'jsonl'
       ? some.map((row) => `${JSON.stringify(row)}\n`).join('')
-      : csvRows(some.map((row) => columns.map((name) => (Object.hasOwn(row, name) ? cell(row[name]) : null))))
+      : csvRows(
+          some.map((row) =>
+            columns.map((name) => (Object.hasOwn(row, name) ? cell(row[name]) : null))
+          )
+        )
   }
 }
 
@@ -72,9 +87,16 @@ function cell(value: unknown): unknown {
   return typeof value === 'boolean' ? String(value).toUpperCase() : value
 }
 
-export async function* zipEntries(log: ValueLog, type: FileType, by?: string): AsyncGenerator<ZipEntry> {
+export async function* zipEntries(
+  log: ValueLog,
+  type: FileType,
+  by?: string
+): AsyncGenerator<ZipEntry> {
   const sums: string[] = []
-  async function* summed(name: string, texts: AsyncIterable<string> | string[]): AsyncGenerator<string> {
+  async function* summed(
+    name: string,
+    texts: AsyncIterable<string> | string[]
+  ): AsyncGenerator<string> {
     const hash = createHash('sha256')
     for await (const text of texts) yield (hash.update(text), text)
     sums.push(`${hash.digest('hex')}  ${name}\n`)
@@ -83,7 +105,8 @@ export async function* zipEntries(log: ValueLog, type: FileType, by?: string): A
     name,
     content: summed(name, texts),
   })
-  for (const [path, table] of tablesOf(log, by)) yield entry(`${path}.${type}`, textOf(table(), type))
+  for (const [path, table] of tablesOf(log, by))
+    yield entry(`${path}.${type}`, textOf(table(), type))
   yield entry('README.txt', [README])
   yield entry('DATA_DICTIONARY.json', [`${JSON.stringify(DICTIONARY, null, 2)}\n`])
   yield { name: 'SHA256SUMS', content: sums.join('') }

@@ -7,6 +7,8 @@ export interface Table {
   rows: AsyncIterable<JsonObject[]>
 }
 
+/** How many owners' rows are held at once, without and with rounds. */
+const [OWNERS_AT_ONCE, OWNERS_BY_ROUND] = [2000, 100]
 const OF_A_WRITE = ['!context', '!field', '!seq', '!storage', '!time', '!unavailable']
 const OF_AN_OWNER = ['!seq', '!storage', '!time']
 /** What says who a row is about, and so holds from one round to the next. */
@@ -14,12 +16,12 @@ const STANDING = ['group', 'session', 'member_id', 'label', '_uproot_group', '_u
 
 function byWrite(log: ValueLog, kind: Kind, valueColumn: (write: Write) => string): Table['rows'] {
   return (async function* () {
-    for (const { storage, writes } of log.owners(kind))
+    for (const { writes } of log.batches(kind))
       for await (const some of writes())
         yield some.map((write) => ({
           ...{ '!context': write.context, '!field': write.field, '!seq': write.seq },
-          ...{ '!storage': storage, '!time': write.time, '!unavailable': write.unavailable },
-          [valueColumn(write)]: write.data,
+          ...{ '!storage': write.owner.storage, '!time': write.time },
+          ...{ '!unavailable': write.unavailable, [valueColumn(write)]: write.data },
         }))
   })()
 }
@@ -39,37 +41,56 @@ export function latest(log: ValueLog, kind: Kind, by?: string): Table {
   return {
     columns: [...OF_AN_OWNER, ...[...new Set([...log.fields(kind), ...ids])].sort()],
     rows: (async function* () {
-      for (const owner of log.owners(kind)) yield await statesOf(owner, by)
+      for await (const [, rows] of statesOf(log, kind, by)) yield rows
     })(),
   }
 }
 
-/**
- * A value from before the first round is in every row, unless a round changes it. No round's own
- * value is carried into the next, where it would pass for an answer.
- */
-export async function statesOf({ storage, seat, writes }: Owner, by?: string): Promise<JsonObject[]> {
-  const before = dictionary<unknown>()
-  const rounds = new Map<string, JsonObject>()
-  const changed = new Set<string>()
-  const standing = dictionary<unknown>()
-  let current = before
-  for await (const some of writes()) {
-    for (const { field, data, unavailable, seq, time } of some) {
-      if (field === by && !unavailable) {
-        const key = JSON.stringify(data)
-        if (!rounds.has(key)) rounds.set(key, Object.assign(dictionary(), standing))
-        current = rounds.get(key)!
-      }
-      if (STANDING.includes(field)) standing[field] = data
-      if (current !== before) changed.add(field)
-      if (unavailable) delete current[field]
-      else current[field] = data
-      Object.assign(current, { '!seq': seq, '!time': time })
+export async function* statesOf(
+  log: ValueLog,
+  kind: Kind,
+  by?: string
+): AsyncGenerator<[Owner, JsonObject[]]> {
+  for (const { owners, writes } of log.batches(kind, by ? OWNERS_BY_ROUND : OWNERS_AT_ONCE)) {
+    const folds = new Map(owners.map((owner) => [owner, new Fold(by)]))
+    for await (const some of writes()) for (const write of some) folds.get(write.owner)!.add(write)
+    for (const [owner, fold] of folds) {
+      const { seat, storage } = owner
+      const ids = seat && { id: seat.id, response_uuid: seat.response_uuid }
+      yield [owner, fold.states().map((state) => ({ ...state, ...ids, '!storage': storage }))]
     }
   }
-  if (rounds.size) for (const field of changed) delete before[field]
-  const ids = seat && { id: seat.id, response_uuid: seat.response_uuid }
-  const states = rounds.size ? [...rounds.values()] : '!seq' in before ? [{}] : []
-  return states.map((state) => ({ ...before, ...state, ...ids, '!storage': storage }))
+}
+
+/**
+ * One owner's state in each round. A value from before the first round is in every one, unless a round
+ * changes it. No round's own value is carried into the next, where it would pass for an answer.
+ */
+class Fold {
+  #before = dictionary<unknown>()
+  #current = this.#before
+  #rounds = new Map<string, JsonObject>()
+  #changed = new Set<string>()
+  #standing = dictionary<unknown>()
+
+  constructor(private by?: string) {}
+
+  add({ field, data, unavailable, seq, time }: Write): void {
+    if (field === this.by && !unavailable) {
+      const key = JSON.stringify(data)
+      this.#current = this.#rounds.get(key) ?? Object.assign(dictionary(), this.#standing)
+      this.#rounds.set(key, this.#current)
+    }
+    if (STANDING.includes(field)) this.#standing[field] = data
+    if (this.#rounds.size) this.#changed.add(field)
+    if (unavailable) delete this.#current[field]
+    else this.#current[field] = data
+    Object.assign(this.#current, { '!seq': seq, '!time': time })
+  }
+
+  states(): JsonObject[] {
+    if (!this.#rounds.size) return '!seq' in this.#before ? [this.#before] : []
+    const kept = Object.entries(this.#before).filter(([field]) => !this.#changed.has(field))
+    return [...this.#rounds.values()].map((state) => ({ ...Object.fromEntries(kept), ...state }))
+  }
 }

@@ -28,8 +28,17 @@ async function* timesIn({ cohort, seats }: Snapshot): AsyncGenerator<JsonObject[
   const starts = new Map<number, string>(began.map((row) => [row.number, row.created_at]))
   const last = new Map<number, { position: number; left: string | null }>()
 
-  function rowsFor(seat: number, position: number, page: string, entered: string, left: string | null, context = ''): JsonObject[] {
-    const first = last.has(seat) ? [] : [[-1, '(Initialize)', starts.get(seat), entered, ''] as const]
+  function rowsFor(
+    seat: number,
+    position: number,
+    page: string,
+    entered: string,
+    left: string | null,
+    context = ''
+  ): JsonObject[] {
+    const first = last.has(seat)
+      ? []
+      : [[-1, '(Initialize)', starts.get(seat), entered, ''] as const]
     last.set(seat, { position, left })
     return [...first, [position, page, entered, left, context] as const].map((row) => ({
       ...{ show_page: row[0], page_name: row[1], context: row[4] },
@@ -38,7 +47,7 @@ async function* timesIn({ cohort, seats }: Snapshot): AsyncGenerator<JsonObject[
     }))
   }
 
-  for (let after = 0, full = true; full; ) {
+  for (let after = 0, full = true; full;) {
     const visits = await db
       .from('cohort_visits')
       .where('cohort_id', cohort.id)
@@ -47,7 +56,9 @@ async function* timesIn({ cohort, seats }: Snapshot): AsyncGenerator<JsonObject[
       .limit(ROWS_AT_ONCE)
     yield visits
       .filter(({ seat }) => names.has(seat))
-      .flatMap((row) => rowsFor(row.seat, row.position, row.page, row.entered_at, row.left_at, row.context))
+      .flatMap((row) =>
+        rowsFor(row.seat, row.position, row.page, row.entered_at, row.left_at, row.context)
+      )
     full = visits.length === ROWS_AT_ONCE
     after = visits.at(-1)?.id
   }
@@ -55,6 +66,8 @@ async function* timesIn({ cohort, seats }: Snapshot): AsyncGenerator<JsonObject[
     const before = last.get(id)
     if (position !== null)
       return position > (before?.position ?? -1) ? rowsFor(id, position, page!, since!, null) : []
-    return before && OVER.includes(status) ? rowsFor(id, before.position + 1, '(End)', before.left!, null) : []
+    return before && OVER.includes(status)
+      ? rowsFor(id, before.position + 1, '(End)', before.left!, null)
+      : []
   })
 }

@@ -9,12 +9,16 @@ import Cohort from '#models/cohort'
 import { plain } from '#protocol/server/values'
 
 const ROWS_AT_ONCE = 1000
+/** No query looks at more turns than this, however few of their rows it wants. */
+const TURNS_AT_ONCE = 100
+const MOST_NAMED = 500
 
 /** uproot's names for the kinds of owner. Its session is a cohort, and its models hold the chats. */
 export const KINDS = { player: 'session', group: 'group', session: 'cohort', model: 'chat' }
 export type Kind = keyof typeof KINDS
 
 export interface Write {
+  owner: Owner
   seq: number
   field: string
   data: unknown
@@ -29,6 +33,11 @@ export interface Owner {
   /** Such as `player/<cohort>/<name>`. */
   storage: string
   seat?: Whereabouts
+}
+
+/** Some owners of one cohort, and their writes in order. */
+export interface Batch {
+  owners: Owner[]
   writes(): AsyncGenerator<Write[]>
 }
 
@@ -36,9 +45,10 @@ export interface Snapshot {
   cohort: Cohort
   seats: Whereabouts[]
   hidden: Set<number>
-  last: number
+  /** The cohort's last turn. */
+  version: number
   /** The fields of each owner that can be shown. */
-  fields: Map<string, string[]>
+  fields: Map<string, Set<string>>
 }
 
 const FILTERED: Record<string, string> = { [GROUP_FIELD]: 'group', _uproot_session: 'session' }
@@ -52,7 +62,9 @@ export class ValueLog {
   /** With `filters`, a session's group and cohort are in the fields `group` and `session`. */
   static async of(selection: Selection, only?: Cohort, filters = true): Promise<ValueLog> {
     const { study, mode } = selection
-    const cohorts = only ? [only] : await Cohort.query().where({ study_id: study.id, mode }).orderBy('id')
+    const cohorts = only
+      ? [only]
+      : await Cohort.query().where({ study_id: study.id, mode }).orderBy('id')
     const snapshots: Snapshot[] = []
     for (const cohort of cohorts) snapshots.push(await snapshotOf(selection, cohort))
     return new ValueLog(snapshots, filters)
@@ -64,24 +76,18 @@ export class ValueLog {
 
   fields(kind: Kind): string[] {
     const names = this.snapshots.flatMap(({ fields }) =>
-      [...fields].flatMap(([key, some]) => (key.startsWith(`${KINDS[kind]}/`) ? some : []))
+      [...fields].flatMap(([key, some]) => (key.startsWith(`${KINDS[kind]}/`) ? [...some] : []))
     )
     return [...new Set(names.map((name) => this.#named(name)))].sort()
   }
 
-  *owners(kind: Kind): Generator<Owner> {
+  /** Each batch is a pass over its cohort's log. `only` picks one owner by its key. */
+  *batches(kind: Kind, size = Infinity, only?: string): Generator<Batch> {
     for (const snapshot of this.snapshots) {
-      const { cohort, seats, fields } = snapshot
-      const seatsByNumber = new Map(seats.map((seat) => [seat.id, seat]))
-      const numbers = [...fields.keys()]
-        .filter((key) => key.startsWith(`${KINDS[kind]}/`))
-        .map((key) => Number(key.split('/')[1]))
-      for (const number of numbers.sort((a, b) => a - b)) {
-        const key = `${KINDS[kind]}/${number}`
-        const seat = kind === 'player' ? seatsByNumber.get(number) : undefined
-        const name = { player: `/${seat?.uname}`, group: `/${number}`, model: `/chat-${number}`, session: '' }
-        const storage = `${kind}/${cohort.name}${name[kind]}`
-        yield { key, storage, seat, writes: () => this.#writes(snapshot, key) }
+      const all = ownersIn(snapshot, kind).filter(({ key }) => !only || key === only)
+      for (let at = 0; at < all.length; at += size) {
+        const owners = all.slice(at, at + size)
+        yield { owners, writes: () => this.#writes(snapshot, kind, owners) }
       }
     }
   }
@@ -90,52 +96,77 @@ export class ValueLog {
     return this.filters && Object.hasOwn(FILTERED, field) ? FILTERED[field] : field
   }
 
-  async *#writes({ cohort, hidden, last }: Snapshot, owner: string): AsyncGenerator<Write[]> {
+  async *#writes(snapshot: Snapshot, kind: Kind, owners: Owner[]): AsyncGenerator<Write[]> {
+    const { cohort, hidden, version } = snapshot
+    const byKey = new Map(owners.map((owner) => [owner.key, owner]))
     const paths: Record<string, (value: unknown) => unknown> = {
       [GROUP_FIELD]: (group) => group && `group/${cohort.name}/${group}`,
       _uproot_session: () => `session/${cohort.name}`,
     }
-    for (let after = 0; ;) {
-      // SQLite answers without ever yielding, and participants have to get their turn.
-      await setImmediate()
-      const rows = await db
-        .from('cohort_values')
-        .where({ cohort_id: cohort.id, owner })
-        .whereBetween('id', [after + 1, last])
-        .orderBy('id')
-        .limit(ROWS_AT_ONCE)
-      yield rows
-        .filter(({ seat }) => owner.startsWith('session/') || !hidden.has(seat))
-        .map(({ id, field, data, context, written_at: time }) => {
-          const value = plain(JSON.parse(data ?? 'null'))
-          return {
-            ...{ seq: Number(id), field: this.#named(field), context },
-            data: Object.hasOwn(paths, field) ? paths[field](value) : value,
-            ...{ time: Date.parse(time) / 1000, unavailable: data === null },
-          }
-        })
-      if (rows.length < ROWS_AT_ONCE) return
-      after = Number(rows.at(-1).id)
+    for (const turns of windowsOf(cohort, version)) {
+      for (let after = 0, full = true; full;) {
+        // SQLite answers without ever yielding, and participants have to get their turn.
+        await setImmediate()
+        const query = turns().where('id', '>', after).orderBy('version').orderBy('id')
+        if (owners.length <= MOST_NAMED) query.whereIn('owner', [...byKey.keys()])
+        else query.whereLike('owner', `${KINDS[kind]}/%`)
+        const rows = await query.limit(ROWS_AT_ONCE)
+        yield rows
+          .filter(({ owner, seat }) => byKey.has(owner) && (kind === 'player' || !hidden.has(seat)))
+          .map(({ id, owner, field, data, context, written_at: time }) => {
+            const value = plain(JSON.parse(data ?? 'null'))
+            return {
+              ...{ owner: byKey.get(owner)!, seq: Number(id), field: this.#named(field), context },
+              data: Object.hasOwn(paths, field) ? paths[field](value) : value,
+              ...{ time: Date.parse(time) / 1000, unavailable: data === null },
+            }
+          })
+        full = rows.length === ROWS_AT_ONCE
+        after = rows.at(-1)?.id
+      }
     }
   }
 }
 
+function* windowsOf({ id }: Cohort, version: number): Generator<() => ReturnType<typeof db.from>> {
+  for (let first = 1; first <= version; first += TURNS_AT_ONCE) {
+    const last = Math.min(first + TURNS_AT_ONCE - 1, version)
+    yield () =>
+      db.from('cohort_values').where('cohort_id', id).whereBetween('version', [first, last])
+  }
+}
+
+function ownersIn({ cohort, seats, fields }: Snapshot, kind: Kind): Owner[] {
+  const prefix = `${KINDS[kind]}/`
+  const storage = `${kind}/${cohort.name}`
+  if (kind === 'player')
+    return seats
+      .map((seat) => ({ key: prefix + seat.id, storage: `${storage}/${seat.uname}`, seat }))
+      .filter(({ key }) => fields.has(key))
+  return [...fields.keys()]
+    .filter((key) => key.startsWith(prefix))
+    .map((key) => Number(key.slice(prefix.length)))
+    .sort((a, b) => a - b)
+    .map((number) => ({
+      key: prefix + number,
+      storage: storage + { group: `/${number}`, model: `/chat-${number}`, session: '' }[kind],
+    }))
+}
+
 async function snapshotOf(selection: Selection, cohort: Cohort): Promise<Snapshot> {
-  const values = () => db.from('cohort_values').where('cohort_id', cohort.id)
-  const [{ newest }] = await values().max('id as newest')
-  const last = Number(newest ?? 0)
+  const { version } = await cohort.refresh()
   const all = await whereabouts(cohort)
   const hidden = await hiddenSeats(selection.study, cohort, selection.rows())
-  const seats = all.filter(({ id }) => !hidden.has(id))
-
-  // A group's values can repeat any member's answers, so they need the consent of all.
   const barred = new Set([...hidden].map((number) => `session/${number}`))
-  const joinings = hidden.size ? await values().where('field', GROUP_FIELD).select('owner', 'data') : []
-  for (const { owner, data } of joinings)
-    if (barred.has(owner)) barred.add(`group/${plain(JSON.parse(data))}`)
-
-  const fields = new Map<string, string[]>()
-  for (const { owner, field } of await values().where('id', '<=', last).distinct('owner', 'field'))
-    if (!barred.has(owner)) fields.set(owner, [...(fields.get(owner) ?? []), field])
-  return { cohort, seats, hidden, last, fields }
+  const fields = new Map<string, Set<string>>()
+  for (const turns of windowsOf(cohort, version)) {
+    await setImmediate()
+    for (const { owner, field } of await turns().distinct('owner', 'field'))
+      fields.set(owner, (fields.get(owner) ?? new Set()).add(field))
+    // A group's values can repeat any member's answers, so they need the consent of all.
+    for (const { owner, data } of hidden.size ? await turns().where('field', GROUP_FIELD) : [])
+      if (barred.has(owner)) barred.add(`group/${plain(JSON.parse(data))}`)
+  }
+  for (const owner of barred) fields.delete(owner)
+  return { cohort, seats: all.filter(({ id }) => !hidden.has(id)), hidden, version, fields }
 }
