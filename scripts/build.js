@@ -42,7 +42,9 @@ async function buildServer(out) {
 async function buildPortalAssets(out) {
   await esbuild.build({
     ...BROWSER,
-    entryPoints: ['portal.css', 'portal.ts', 'live.css', 'live.ts', 'icon.svg'].map((file) => `resources/assets/${file}`),
+    entryPoints: ['portal.css', 'portal.ts', 'live.css', 'live.ts', 'icon.svg'].map(
+      (file) => `resources/assets/${file}`
+    ),
     outdir: join(out, 'public/static'),
     loader: { '.svg': 'copy' },
   })

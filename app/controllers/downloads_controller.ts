@@ -4,6 +4,7 @@ import { recordingsFor } from '#app/consent/visibility'
 import { found, notFound } from '#app/exceptions/refusal'
 import { EXPORTS, downloadName } from '#app/exports/index'
 import { Selection } from '#app/exports/selection'
+import { liveExports } from '#app/live/exports/files'
 import { partsOf } from '#app/sessions/recordings'
 import { queryText } from '#app/site/lists'
 import { blobKey } from '#app/storage/blobs'
@@ -56,8 +57,8 @@ export async function sendRecording(
 
 /** Files that the pages and the API both hand out. */
 export default class DownloadsController {
-  exports(): { data: string[]; next: null } {
-    return { data: [...EXPORTS.keys()], next: null }
+  async exports({ study, mode }: HttpContext): Promise<{ data: string[]; next: null }> {
+    return { data: [...EXPORTS.keys(), ...(await liveExports(study, mode))], next: null }
   }
 
   async export(ctx: HttpContext): Promise<void> {
