@@ -191,7 +191,7 @@ class Checker {
     if (parts?.includes(part)) return []
     const message = parts
       ? `server.ts has no part "${part}".${didYouMean(part, parts)}`
-      : 'This frame shows the pages of server.ts, and the study has no such file.'
+      : 'This frame shows the pages of server.ts, and the study has none.'
     return [{ severity: 'error', message, path: [] }]
   }
 

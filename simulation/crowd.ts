@@ -57,7 +57,7 @@ export async function sendCrowd(crowd: Crowd, organiser: Organiser, way: Way): P
   let [started, counted] = [0, 0]
 
   async function oneAfterAnother(): Promise<void> {
-    using _working = lull.work()
+    lull.busy++
     while (started < total) {
       const number = ++started
       const role: Role = {
@@ -87,6 +87,7 @@ export async function sendCrowd(crowd: Crowd, organiser: Organiser, way: Way): P
       for (; waiting.has(counted + 1); waiting.delete(counted)) tally.add(waiting.get(++counted)!)
       await organiser.progress(counted + waiting.size, total)
     }
+    lull.busy--
   }
 
   await Promise.all(Array.from({ length: crowd.atOnce }, oneAfterAnother))

@@ -10,7 +10,7 @@ import { StudyError } from '#protocol/problems'
 import { Random } from '#protocol/random'
 import type { PlannedFrame } from '#protocol/resolver/resolve'
 import { usualAnswer } from '#simulation/live_answers'
-import type { Lull } from '#simulation/lull'
+import { Lull } from '#simulation/lull'
 import type { Mind } from '#simulation/mind'
 
 const LOOK_MS = 100
@@ -58,7 +58,7 @@ interface Person {
 export async function playLive(
   port: LivePort,
   frame: PlannedFrame,
-  { seed, mind, lull }: Person
+  { seed, mind, lull = new Lull(Infinity) }: Person
 ): Promise<{ answer: Answer; label: JsonObject }> {
   const part = String(frame.part ?? MAIN_PART)
   let [seconds, pages, decisions] = [0, 0, 0]
@@ -76,10 +76,9 @@ export async function playLive(
   }
 
   async function rest(step: number): Promise<void> {
-    using _resting = lull?.rest()
     const since = Date.now()
-    await port.news(LOOK_MS)
-    if (lull?.complete && Date.now() - since >= LOOK_MS / 2) await port.send({ type: 'idle', step })
+    const alone = await lull.rest(port.news(LOOK_MS))
+    if (alone && Date.now() - since >= LOOK_MS / 2) await port.send({ type: 'idle', step })
   }
 
   /** Makes the live calls that the script asks for. False if the page has changed meanwhile. */

@@ -1,18 +1,16 @@
 /** Tells a crowd when all of it is waiting, so that nobody else is going to come. */
 export class Lull {
-  #busy = 0
+  /** `busy` counts the participants who are doing something. */
+  constructor(public busy = 0) {}
 
-  get complete(): boolean {
-    return this.#busy === 0
-  }
-
-  work(): Disposable {
-    this.#busy++
-    return { [Symbol.dispose]: () => void this.#busy-- }
-  }
-
-  rest(): Disposable {
-    this.#busy--
-    return { [Symbol.dispose]: () => void this.#busy++ }
+  /** Waits, and says whether all the others were waiting too by then. */
+  async rest(waiting: Promise<unknown>): Promise<boolean> {
+    this.busy--
+    try {
+      await waiting
+      return this.busy === 0
+    } finally {
+      this.busy++
+    }
   }
 }

@@ -24,7 +24,7 @@ export async function eraseSeat(session: Session, trx: TransactionClientContract
         ['version', 'roster', 'erasures'].map((name) => [name, trx.knexClient.raw('?? + 1', name)])
       ),
       // Someone may be waiting for this session.
-      due_at: cohort.revisionId ? new Date().toISOString() : null,
+      due_at: cohort.version ? new Date().toISOString() : null,
     })
 
   const joined = await rowsOf('cohort_values').where({ owner, field: GROUP_FIELD }).select('data')

@@ -54,7 +54,9 @@ export async function stopLanes(): Promise<void> {
 }
 
 export function reportFailure(error: unknown): void {
-  if (!stopped) logger.error({ err: error }, 'A cohort could not take its turn')
+  // A preview's cohort can be deleted at any time.
+  if (!stopped && Object(error).status !== 404)
+    logger.error({ err: error }, 'A cohort could not take its turn')
 }
 
 class Lane {

@@ -3,7 +3,7 @@ import type { LogRow, Status } from '#app/live/monitor'
 
 /** Each with the tone of its badge. */
 export const STATUSES: Record<Status, [words: string, tone: string]> = {
-  free: ['free seat', ''],
+  free: ['free', ''],
   not_started: ['not started', ''],
   other_frames: ['on other frames', 'busy'],
   playing: ['on a page', 'busy'],

@@ -9,7 +9,7 @@ import { JsonSource } from '#protocol/json_source'
 import { experimentFile } from '#protocol/jspsych'
 import type { Limits } from '#protocol/limits'
 import { type OwnApi, ownCode } from '#protocol/own'
-import type { Problem } from '#protocol/problems'
+import { type Problem, hasErrors } from '#protocol/problems'
 import { RANDOMIZERS } from '#protocol/resolver/randomizers'
 import { asProtocol } from '#protocol/resolver/resolve'
 import { TRIALS_FILE, readTrialList } from '#protocol/trials/read_list'
@@ -63,7 +63,7 @@ export async function inspect({
   const { bundle, problems } = await bundleOwnCode(sources)
   if (problems.length) return broken(problems)
   const { server, problems: ofServer } = await readServerScript(sources, options.limits)
-  if (ofServer.length) return broken(ofServer)
+  if (hasErrors(ofServer)) return broken(ofServer)
 
   using sandbox = new DisposableStack()
   let scripts: QuickJsScripts
@@ -98,7 +98,7 @@ export async function inspect({
     ...found,
     simulation,
     server,
-    problems: [...found.problems, ...(trials?.problems ?? []), ...warnings],
+    problems: [...found.problems, ...(trials?.problems ?? []), ...ofServer, ...warnings],
   }
   const code = [bundle?.script, bundle?.style, server?.code.script].join('\n')
   const hosts = [...new Set([...checked.hosts, ...hostsIn(code)])].sort()

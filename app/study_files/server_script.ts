@@ -25,6 +25,10 @@ export async function readServerScript(
 ): Promise<ServerFindings> {
   const file = SERVER_FILES.find((name) => Object.hasOwn(sources, name))
   if (!file) return { problems: [] }
+  if (!/\bexport\s+default\b|\bdefineServer\b|\bdefault\s*[,}]/.test(sources[file])) {
+    const message = 'It is not used, because it does not export defineServer({…}) by default.'
+    return { problems: [{ severity: 'warning', message, file, line: null, path: null }] }
+  }
   const entry = `import * as script from './${file}'; studyhallServer.register({ ...script }.default)`
   const { bundle: made, problems } = await bundle(sources, entry, 'studyhallServer.authoring', {
     mapped: true,

@@ -39,7 +39,7 @@ export function labelsIn(text: string): string[] {
     .map((line, index) => ({
       line: index + 1,
       cells: line
-        .replace(/[\u200b-\u200f\ufeff\x1a]/g, '')
+        .replace(/[\u200b-\u200f\ufeff]/g, '')
         .replace(/^"?sep=."?$/i, '')
         .split(/[,;\t|]/)
         .map((cell) =>
@@ -51,7 +51,9 @@ export function labelsIn(text: string): string[] {
         .filter(Boolean),
     }))
     .filter(({ cells }) => cells.length)
-  if (rows.length > 1 && rows[0].cells.length === 1 && HEADER.test(rows[0].cells[0])) rows.shift()
+  if (rows[0]?.cells.length === 1 && HEADER.test(rows[0].cells[0])) rows.shift()
+  // Taken for no labels, this would open the room to anyone.
+  if (!rows.length && text.trim()) throw new StudyError('The list holds no labels.')
 
   // A second column would be names or notes, and must not become a way in.
   const wide = rows.length > 1 && rows.find(({ cells }) => cells.length > 1)

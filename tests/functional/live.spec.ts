@@ -117,6 +117,27 @@ test.group('Rooms', (group) => {
     assert.property(await Visitor.admit(players[0].url), 'token')
   })
 
+  test("a room's page changes it, starts and detaches a cohort, and deletes it", async ({
+    assert,
+  }) => {
+    const { name } = await roomWith({ capacity: 5, labels: ['A'], open: false })
+    const [pages, path] = [await study.owner.web(), `/exp/rooms/${name}/`]
+    const read = () => study.owner.must('GET', `rooms/${name}`)
+    assert.include((await pages.submit(path, { labels: 'a b', capacity: '' })).text, 'is no label')
+    await pages.submit(path, { labels: '', capacity: '' })
+    assert.containSubset(await read(), { labels: null, capacity: null })
+    await pages.post(`${path}cohort/`, { n_players: 2, no_grow: 'true', settings: '{"a": 1}' })
+    const { sname, capacity } = await read()
+    assert.deepEqual(
+      [capacity, (await study.owner.must('GET', `sessions/${sname}`)).settings],
+      [2, { a: 1 }]
+    )
+    assert.include((await pages.get(`/exp/cohorts/${sname}/`)).text, '2 free')
+    assert.lengthOf(rowsIn(await pages.get(`/exp/cohorts/${sname}/links.csv`)), 2)
+    for (const rest of ['cohort/', '']) await pages.post(`${path}${rest}?_method=DELETE`)
+    assert.propertyVal(await study.owner.get(`rooms/${name}`), 'status', 404)
+  })
+
   test('labels can be uploaded, and a bad one is named with its line', async ({ assert }) => {
     const upload = async (bytes) =>
       study.owner.post(
@@ -480,6 +501,7 @@ test.group('Cohorts', (group) => {
       },
     ] = [await pairIn(), await pairIn(other)]
     const order = []
+    void slow.call('spin')
     const spinning = slow.call('spin').then((reply) => (order.push('slow'), reply))
     await quick.submit({ said: 'x' }).then(() => order.push('quick'))
     assert.deepEqual([await spinning, order], [{ fault: {} }, ['quick', 'slow']])

@@ -63,6 +63,10 @@ export class Visitor {
   }
 }
 
+/** The `delta` that brings a seat's deadline to some seconds from now. */
+export const deltaTo = ({ deadline }, seconds) =>
+  Math.ceil(seconds - (Date.parse(deadline) - Date.now()) / 1000)
+
 /** Sends a room's form. */
 export function knock(url, label?) {
   const body = String(new URLSearchParams(label === undefined ? {} : { label }))

@@ -4,7 +4,7 @@ import { startLiveSite } from '#tests/servers/live_site'
 import { unzip } from '#tests/support/archives'
 import { ApiClient } from '#tests/support/clients'
 import { serverWith } from '#tests/support/game'
-import { Visitor, knock, newName, rowsIn } from '#tests/support/live'
+import { Visitor, deltaTo, knock, newName, rowsIn } from '#tests/support/live'
 import { eventually } from '#tests/support/scratch'
 
 const SERVER = serverWith(`
@@ -191,7 +191,7 @@ export function liveCases(title, options, more = (_tools) => {}) {
       const { visitors, writes } = await cohortOf(20)
       await all(visitors, async (one, index) => {
         await one.enter('sums')
-        for (const _ of range(20)) await (await one.reach('Number')).submit({ n: index + 1 })
+        for (let left = 20; left; left--) await (await one.reach('Number')).submit({ n: index + 1 })
         await one.reach('outside')
       })
       assert.deepEqual(
@@ -287,12 +287,12 @@ export function liveCases(title, options, more = (_tools) => {}) {
       const link = async () => (await knock(`${url}?label=P7`)).location
       const first = await (await visit(await link())).enter('trials')
       const answer = (one) => one.submit({ [`a${one.page.slice(1)}`]: 1 })
-      for (const _ of range(3)) await answer(first)
+      for (let left = 3; left; left--) await answer(first)
       first.close()
 
       const second = await (await visit(await link(), 1)).enter('trials')
       assert.deepEqual([second.admission.id, second.view], [first.admission.id, first.view])
-      for (const _ of range(7)) await answer(second)
+      for (let left = 7; left; left--) await answer(second)
       assert.equal(second.page, 'outside')
       await finish(second)
       assert.include((await new ApiClient('').get(await link())).text, 'Everything has been saved')
@@ -320,7 +320,7 @@ export function liveCases(title, options, more = (_tools) => {}) {
         await one.submit({ n: 200 + who })
         return (await one.reach('Game')).view
       })
-      await act('timeout', [36], { delta: 2 - Math.round(slow.view.remaining / 1000) })
+      await act('timeout', [36], { delta: deltaTo((await read('players'))[36], 1) })
       for (const one of [slow, ...visitors]) one.close()
       await site.crash()
 

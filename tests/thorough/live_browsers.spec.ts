@@ -5,7 +5,7 @@ import { packagePath } from '#start/paths'
 import { faultsOf, openPage, press, signIn } from '#tests/support/browser'
 import { studyhall } from '#tests/support/cli'
 import { serverWith } from '#tests/support/game'
-import { newName, rowsIn } from '#tests/support/live'
+import { deltaTo, newName, rowsIn } from '#tests/support/live'
 import { PASSWORD } from '#tests/support/people'
 import { portal } from '#tests/support/portal'
 import { eventually, folderWith, zipOfFolder, zipWith } from '#tests/support/scratch'
@@ -185,7 +185,8 @@ test.group('Live studies in browsers', () => {
       .setInputFiles({ name: 'a.txt', mimeType: 'text/plain', buffer: Buffer.from('12345') })
     await press(page, 'Next')
     await page.getByLabel('Draft').fill('Unsent')
-    await stepIn('timeout', { delta: -897 })
+    const { data: seats } = await study.owner.must('GET', `sessions/${sname}/players`)
+    await stepIn('timeout', { delta: deltaTo(seats[0], 1) })
     await page.getByText('Something went wrong on our side').waitFor()
     assert.notInclude(await page.content(), 'server.ts')
     faults.push(...(await faultsOf(page, 'live-fault')))

@@ -280,7 +280,10 @@ test.group('Live pages', () => {
     )
     assert.match(await of(`groupCreatingWait('G', {})`), /^server.ts:2 "groupSize"/)
     assert.match(await of(`page('A'), missing`), /^server.ts:2 ReferenceError/)
-    assert.match(await first({ 'server.ts': serverWith('') }), /export defineServer/)
+    assert.match(
+      await first({ 'server.ts': serverWith('export default 1') }),
+      /export defineServer/
+    )
     const fine = { 'server.ts': serverOf(`page('A')`) }
     assert.match(
       await first({ ...fine, 'frames/leak.ts': `import '../server'` }),
@@ -432,6 +435,7 @@ test.group('Live fields', () => {
     ]
     for (const form of forms) assert.deepEqual(labelsIn(form), ['A1', '007', 'b.c'])
     assert.throws(() => labelsIn('A1\n\na@b'), /^Line 3: "a@b" is no label/)
+    assert.throws(() => labelsIn('label\n'), /holds no labels/)
     assert.throws(() => labelsIn('A1\nA1'), /^Line 2: "A1" is there twice/)
     assert.throws(() => labelsIn('A1,red\nA2,blue'), /^Line 1 has several columns/)
   })

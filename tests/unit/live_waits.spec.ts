@@ -284,7 +284,9 @@ test.group('The example games', () => {
       [true, false],
       [false, false],
     ].map((choices) => {
-      table.players.forEach((me, index) => me.submit({ choice: choices[index] ? 'Cooperate' : 'Defect' }))
+      table.players.forEach((me, index) =>
+        me.submit({ choice: choices[index] ? 'Cooperate' : 'Defect' })
+      )
       const paid = payoffs(table.players)
       for (const me of table.players) me.submit()
       return paid

@@ -67,7 +67,11 @@ export default class DoorsController {
       parameters,
       imaginedBirthday,
     }
-    response.redirect(await enter(study, entrant))
+    const next = new URL(await enter(study, entrant))
+    // Studies' scripts read the query from the player's address.
+    if (!details.external_url)
+      next.search = String(new URLSearchParams(seat.session?.parameters ?? parameters))
+    response.redirect(next.href)
   }
 
   /** On the portal. A study that needs an account is started from its page, where the seat is picked up. */

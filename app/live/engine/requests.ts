@@ -13,7 +13,7 @@ import { Misdeclared, type Page, type Wait, isHook } from '#protocol/live/outlin
 import { encode, plain } from '#protocol/server/values'
 
 /** A browser hands in its form when its own clock runs out. The server waits this long for it. */
-export const TOLERANCE_MS = 1000
+export const TOLERANCE_MS = 2000
 
 type Asking = Command & { type: 'request' }
 
