@@ -1,5 +1,7 @@
 import { parseArgs } from 'node:util'
 import type { ChoreName } from '#app/housekeeping/chores'
+import { asProblem } from '#app/study_files/faults'
+import { StudyError, describeProblem } from '#protocol/problems'
 import { didYouMean } from '#protocol/suggest'
 import { type Command, type Flags, UsageError } from './command.js'
 
@@ -27,9 +29,24 @@ const COMMANDS = new Map([
     () => import('./serve.js')
   ),
   entry(
-    'new [PATH] (--frame NAME | --randomizer NAME)',
-    "Start a frame or randomizer of a study's own",
+    'new [DIR] (--from EXAMPLE | --from PATH | --frame NAME | --randomizer NAME)',
+    "Start a study from an example or a Psych-DS download, or a frame or randomizer of a study's own",
     () => import('./new.js')
+  ),
+  entry(
+    'dev PATH [--port 3334]',
+    'Preview a study each time that it is saved',
+    () => import('./dev.js')
+  ),
+  entry(
+    'push [DIR] [--url URL] [--token TOKEN] [--lab LAB | --study ID] [--force]',
+    "Send what has changed in a study's folder to a portal",
+    () => import('./sync.js').then(({ push }) => ({ default: push }))
+  ),
+  entry(
+    'pull [DIR] [--url URL] [--token TOKEN] [--study ID] [--force]',
+    'Bring what has changed on the portal into the folder',
+    () => import('./sync.js').then(({ pull }) => ({ default: pull }))
   ),
   entry('check PATH [--json]', "Find a study's problems", () => import('./check.js')),
   entry(
@@ -46,6 +63,11 @@ const COMMANDS = new Map([
     'export STUDY [--url URL] [--token TOKEN] [--out DIR] [--files NAMES] [--columns NAMES] [--mode MODE]',
     "Download a study's exports from a portal",
     () => import('./export.js')
+  ),
+  entry(
+    'verify [BUNDLE | --data DIR]',
+    "Check a revision's bundle, or a site's logs, and name what was altered",
+    () => import('./verify.js')
   ),
   entry(
     'workflow:diagram [--format svg|png|dot|json] [--out FILE] [--state STATE | --study ID [--data DIR]]',
@@ -121,7 +143,9 @@ export async function main([name, ...rest]: string[]): Promise<number> {
     return await command.run(positionals, values as Flags)
   } catch (error) {
     // Adonis names the settings that it refuses in `help`.
-    const { message, code, help } = error as NodeJS.ErrnoException & { help?: string }
+    const { code, help } = error as NodeJS.ErrnoException & { help?: string }
+    const message =
+      error instanceof StudyError ? describeProblem(asProblem(error)) : (error as Error).message
     const wrongCall = error instanceof UsageError || String(code).startsWith('ERR_PARSE_ARGS')
     console.error(
       process.env.LOG_LEVEL === 'debug'

@@ -1,17 +1,24 @@
 import { existsSync } from 'node:fs'
 import { mkdir, readFile, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
+import { examples } from '#app/studies/examples'
 import { FRAMES } from '#protocol/frames/index'
 import { RANDOMIZERS } from '#protocol/resolver/randomizers'
 import { packagePath } from '#start/paths'
 import { type Command, UsageError } from './command.js'
+import { newStudy } from './new_study.js'
 
 export default {
   args: ['[PATH]'],
-  options: { frame: { type: 'string' }, randomizer: { type: 'string' } },
-  async run([study = '.'], { frame, randomizer }) {
-    if (Boolean(frame) === Boolean(randomizer))
-      throw new UsageError('Give either --frame or --randomizer.')
+  options: { frame: { type: 'string' }, randomizer: { type: 'string' }, from: { type: 'string' } },
+  async run([study = '.'], { frame, randomizer, from }) {
+    if ([frame, randomizer, from].filter(Boolean).length !== 1) {
+      const names = (await examples()).map(({ id }) => id).join(', ')
+      throw new UsageError(
+        `Give either --from, --frame or --randomizer. The examples are: ${names}.`
+      )
+    }
+    if (from) return newStudy(study, String(from))
     const given = String(frame ?? randomizer)
     const name = frame ? given.replace(/^exp-/, '') : given
     if (!/^[a-z][a-z\d]*(-[a-z\d]+)*$/i.test(name)) {

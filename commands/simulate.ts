@@ -71,7 +71,7 @@ export default {
   },
 } satisfies Command
 
-async function throwawayPortal(cleanUp: AsyncDisposableStack): Promise<void> {
+export async function throwawayPortal(cleanUp: AsyncDisposableStack): Promise<void> {
   for (const name of Object.keys(process.env))
     if (SITE_SETTINGS.test(name)) delete process.env[name]
   const folder = (process.env.DATA_DIR = await mkdtemp(join(tmpdir(), 'studyhall-')))

@@ -48,6 +48,15 @@ async function buildPortalAssets(out) {
     outdir: join(out, 'public/static'),
     loader: { '.svg': 'copy' },
   })
+  // Each is loaded only by the pages that need it. The stand-in has to run before any module does.
+  await esbuild.build({
+    ...BROWSER,
+    entryPoints: ['editor.tsx', 'embed.tsx', 'stand_in.ts', 'authoring.css'].map(
+      (file) => `resources/editor/${file}`
+    ),
+    outdir: join(out, 'public/static'),
+    format: 'iife',
+  })
 }
 
 if (import.meta.main) await build()

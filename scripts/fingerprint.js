@@ -24,7 +24,7 @@ export function filesIn(folder) {
 /** Changes whenever something that goes into `build/` does. */
 export function fingerprint() {
   const hash = createHash('sha256')
-  const folders = [...SERVER_FOLDERS, 'player', 'resources/assets', 'scripts']
+  const folders = [...SERVER_FOLDERS, 'player', 'resources/assets', 'resources/editor', 'scripts']
   const files = ['adonisrc.ts', 'package.json', ...folders.flatMap(filesIn)]
   for (const file of files.sort()) hash.update(file).update(readFileSync(join(ROOT, file)))
   return hash.digest('hex')

@@ -3,6 +3,7 @@ import { access } from '#start/kernel'
 // Before the pages, whose `exports/:name` would take their downloads.
 import '#start/routes/live'
 import '#start/routes/simulations'
+import '#start/routes/authoring'
 import '#start/routes/api'
 import '#start/routes/lookit'
 import '#start/routes/pages'

@@ -1,3 +1,4 @@
+import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
 import { type Refusal, conflict } from '#app/exceptions/refusal'
 import { enqueue } from '#app/queue/enqueue'
 import { buildUnderWay, obstacle } from '#app/workflow/guards'
@@ -14,26 +15,36 @@ export function requestBuild({ id }: Study, kind: BuildKind, actor: User): Promi
     if (study.building) throw buildUnderWay(study)
     const refusal = kind === 'deploy' && deployObstacle(study, actor)
     if (refusal) throw refusal
-
-    await study.merge({ building: kind }).save()
-    const revisionId = kind === 'deploy' ? study.approvedRevisionId! : study.revisionId
-    const build = await Build.create(
-      {
-        studyId: id,
-        revisionId,
-        userId: actor.id,
-        kind,
-        status: 'queued',
-        keepPaused: false,
-        log: '',
-        exception: null,
-        finishedAt: null,
-      },
-      { client }
-    )
-    await enqueue(client, 'build', { id: build.id })
-    return build
+    return queueBuild(study, kind, actor, client)
   })
+}
+
+/** For a caller that holds the study's lock, and has made sure that it may be built. */
+export async function queueBuild(
+  study: Study,
+  kind: BuildKind,
+  actor: User,
+  client: TransactionClientContract,
+  keepPaused = false
+): Promise<Build> {
+  await study.merge({ building: kind }).save()
+  const revisionId = kind === 'deploy' ? study.approvedRevisionId! : study.revisionId
+  const build = await Build.create(
+    {
+      studyId: study.id,
+      revisionId,
+      userId: actor.id,
+      kind,
+      status: 'queued',
+      keepPaused,
+      log: '',
+      exception: null,
+      finishedAt: null,
+    },
+    { client }
+  )
+  await enqueue(client, 'build', { id: build.id })
+  return build
 }
 
 /** Asks for another build of the same kind, in the name of whoever asked for this one. */

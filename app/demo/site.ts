@@ -11,6 +11,7 @@ import { protocolValue } from '#app/studies/protocol'
 import { createStudy } from '#app/studies/save'
 import { transition } from '#app/workflow/transition'
 import type { BuildKind } from '#models/build'
+import Check from '#models/check'
 import Profile from '#models/profile'
 import Session from '#models/session'
 import SiteGrant from '#models/site_grant'
@@ -89,6 +90,7 @@ export async function makeDemo(): Promise<DemoAccount[]> {
         researcher
       )
     if (state === 'active') {
+      await checked(study)
       await transition(study, 'study', { name: 'approve' }, reviewer)
       await build(study, 'deploy', researcher)
     }
@@ -118,6 +120,10 @@ async function addChildren(family: User): Promise<void> {
       ...{ languages: ['en'], conditions: [], additionalInformation: '', deleted: false },
     })
   }
+}
+
+async function checked({ revisionId }: Study): Promise<void> {
+  while (!(await Check.findBy({ revisionId, status: 'finished' }))) await setTimeout(20)
 }
 
 async function build(study: Study, kind: BuildKind, actor: User): Promise<void> {

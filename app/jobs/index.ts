@@ -4,6 +4,7 @@ import { purgeArchives } from '#app/archives/purge'
 import { finishBuild } from '#app/builds/finish_build'
 import { repeatBuild } from '#app/builds/request_build'
 import { runBuild } from '#app/builds/run_build'
+import { giveUpChecks, runChecks } from '#app/checks/job'
 import { pauseIfFull } from '#app/eligibility/limit'
 import { CHORES, type ChoreName } from '#app/housekeeping/chores'
 import type { Letter } from '#app/mails/post'
@@ -21,6 +22,7 @@ export interface JobPayloads {
   pause_if_full: { study: number }
   chore: { name: ChoreName }
   simulation: { uuid: string }
+  checks: { uuid: string }
 }
 
 export const JOBS: { [Name in keyof JobPayloads]: JobHandler<JobPayloads[Name]> } = {
@@ -56,6 +58,12 @@ export const JOBS: { [Name in keyof JobPayloads]: JobHandler<JobPayloads[Name]> 
     long: true,
     run: ({ uuid }, signal) => runSimulation(uuid, signal),
     giveUp: ({ uuid }, reason) => failSimulation(uuid, reason),
+  },
+  checks: {
+    attempts: 3,
+    long: true,
+    run: ({ uuid }, signal) => runChecks(uuid, signal),
+    giveUp: ({ uuid }, reason) => giveUpChecks(uuid, reason),
   },
   chore: { attempts: 5, long: true, run: async ({ name }) => void (await CHORES[name].run()) },
 }

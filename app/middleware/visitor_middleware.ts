@@ -11,6 +11,9 @@ export default class VisitorMiddleware {
 
     if (guard === 'web') {
       const { flashMessages } = ctx.session
+      // What a page fetches in the background must not use up the notice that the next page will show.
+      const fetched = (ctx.request.header('sec-fetch-dest') ?? 'document') !== 'document'
+      if (fetched && !flashMessages.isEmpty) ctx.session.reflash()
       ctx.view.share({
         visitor: ctx.visitor,
         onSite: ctx.visitor ? await permissionsOf(ctx.visitor) : new Set(),

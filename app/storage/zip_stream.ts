@@ -11,7 +11,7 @@ export interface ZipEntry {
 /** Asks for each entry only when the one before has been written. Destroying the stream stops the work. */
 export function zipStream(
   entries: AsyncIterable<ZipEntry>,
-  options: { store?: boolean } = {}
+  options: { store?: boolean; comment?: string } = {}
 ): Readable {
   const zip = new ZipArchive({ ...options, zlib: { level: 1 } })
   const output = new PassThrough()

@@ -1,16 +1,17 @@
 import { buffer } from 'node:stream/consumers'
 import { Refusal, invalid } from '#app/exceptions/refusal'
 import { type Manifest, storeBytes, storeStream } from '#app/storage/blobs'
+import { type FileChanges, type StoredFile, readChanged } from '#app/studies/file_changes'
 import { GENERATOR_FILE, PROTOCOL_FILE, inspectText, protocolFile } from '#app/studies/protocol'
+import { storedName, storedText } from '#app/studies/stored_protocol'
 import { asProblem } from '#app/study_files/check'
 import type { StudyFile } from '#app/study_files/listing'
 import { openStudy } from '#app/study_files/open'
 import { sourcesOf } from '#app/study_files/inspect'
 import { type StudyContent, readStudy, refuseLongText, textOf } from '#app/study_files/read'
 import { normaliseText } from '#protocol/decode_text'
-import { isGenerator } from '#protocol/generator'
 import { type JsonObject, nestsDeeper } from '#protocol/json'
-import { PAGE_FILE, SCRIPT_FILE, experimentFile } from '#protocol/jspsych'
+import { PAGE_FILE, SCRIPT_FILE } from '#protocol/jspsych'
 import { describeLimit } from '#protocol/limits'
 import { StudyError, describeProblem } from '#protocol/problems'
 import { settings } from '#start/settings'
@@ -23,6 +24,10 @@ export interface StudyInput {
   fields: JsonObject
   /** A folder, zip or protocol file. It wins over `fields.protocol`. */
   upload?: { path: string; name: string }
+  /** Changes to some of these files. They win over both. */
+  edits?: { before: Manifest; changes: FileChanges }
+  /** For the details that neither `fields` nor a study.json gives. Without it, those stay as they are. */
+  defaults?: JsonObject
   /** Null removes the picture. */
   image?: StudyFile | null
 }
@@ -40,6 +45,8 @@ export interface Draft {
 export async function prepareDraft(input: StudyInput): Promise<Draft> {
   const { limits } = settings
   try {
+    const { edits } = input
+    if (edits) return await store(await readChanged(edits.before, edits.changes, limits), input)
     if (!input.upload) return await store(pasted(input.fields.protocol), input)
     using opened = await openStudy(input.upload.path, limits, input.upload.name)
     return await store(await readStudy(opened, limits), input)
@@ -90,17 +97,18 @@ async function store(content: StudyContent | undefined, input: StudyInput): Prom
         errors.map((problem) => ({ message: describeProblem(problem), field: fieldOf(input) }))
       )
     }
-    files[storedName(text)] = await storeBytes(`${text.trimEnd()}\n`)
+    files[storedName(text)] = await storeBytes(storedText(text))
   }
+  const isSource = sourcesOf(content?.protocol.text ?? '')
   for (const [path, file] of content?.files ?? []) {
-    files[path] = await (sourcesOf(content!.protocol.text)(path)
-      ? storeBytes(await textOf(file, path))
-      : storeStream(file.open))
+    files[path] =
+      (file as Partial<StoredFile>).blob ??
+      (await (isSource(path) ? storeBytes(await textOf(file, path)) : storeStream(file.open)))
   }
 
   const image = input.image === undefined ? content?.image : input.image
   return {
-    fields: { ...content?.details?.fields, ...input.fields },
+    fields: { ...input.defaults, ...content?.details?.fields, ...input.fields },
     files,
     whole: Boolean(content?.files),
     image: image && (await storeThumbnail(image)),
@@ -122,10 +130,6 @@ async function storeThumbnail(file: StudyFile): Promise<string> {
   return sha256
 }
 
-function storedName(text: string): string {
-  return experimentFile(text) ?? (isGenerator(text) ? GENERATOR_FILE : PROTOCOL_FILE)
-}
-
 function fieldOf(input: StudyInput): string {
-  return input.upload ? 'upload' : 'protocol'
+  return input.edits ? 'files' : input.upload ? 'upload' : 'protocol'
 }

@@ -59,12 +59,17 @@ export function describeLogRow({ action, extra }: StudyLog): string {
     case 'created':
       return extra.cloned_from ? 'created the study as a clone' : 'created the study'
     case 'edited': {
+      if (extra.restored) return `restored revision ${String(extra.restored).slice(0, 7)}`
       const fields = (extra.fields as (keyof typeof FIELD_LABELS)[]).map((field) =>
         FIELD_LABELS[field].split(',')[0].toLowerCase()
       )
       const changed = [...new Set([...fields, ...(extra.files as string[])])]
       return `changed ${changed.slice(0, 8).join(', ')}${changed.length > 8 ? ' and more' : ''}`
     }
+    case 'rolled_back':
+      return 'went back to an earlier approved revision'
+    case 'bundled':
+      return `downloaded a bundle with the fingerprint ${extra.fingerprint}`
     case 'granted':
       return `gave ${extra.member} the role ${role}`
     case 'revoked':
@@ -88,9 +93,19 @@ export function describeLogRow({ action, extra }: StudyLog): string {
     case 'tally_changed':
       return `changed whether session ${String(extra.session).slice(0, 8)} counts towards the limit`
     default:
+      if (extra.low_risk) return 'approved the change, which needs no review on this site'
       if (extra.limit) return `paused the study at its limit of ${extra.limit} responses`
       return `${DONE[String(extra.to)]} the ${action.startsWith('amendment_') ? 'amendment' : 'study'}`
   }
+}
+
+/** The editor saves as one types. Of a run of one person's edits to the same things, the newest stands for all. */
+export function foldEdits(newestFirst: StudyLog[]): StudyLog[] {
+  return newestFirst.filter((row, index) => {
+    const later = newestFirst[index - 1]
+    const alike = later?.userId === row.userId && describeLogRow(later) === describeLogRow(row)
+    return !(alike && row.action === 'edited')
+  })
 }
 
 export async function previousState({ id, state }: Study): Promise<string | undefined> {

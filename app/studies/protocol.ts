@@ -1,5 +1,6 @@
 import { Recent } from '#app/site/recent'
 import { type Manifest, readBlob } from '#app/storage/blobs'
+import { GENERATOR_FILE, PROTOCOL_FILE } from '#app/studies/stored_protocol'
 import { type Inspected, type Inspection, sourcesOf } from '#app/study_files/inspect'
 import { onThread } from '#app/threads/pool'
 import type Revision from '#models/revision'
@@ -9,8 +10,7 @@ import { PAGE_FILE, SCRIPT_FILE } from '#protocol/jspsych'
 import { JsonSource } from '#protocol/json_source'
 import { settings } from '#start/settings'
 
-export const PROTOCOL_FILE = 'protocol.json'
-export const GENERATOR_FILE = 'protocol.js'
+export { GENERATOR_FILE, PROTOCOL_FILE }
 
 const PATIENCE_MS = 120_000
 
@@ -78,10 +78,4 @@ export async function protocolValue(revision: Revision): Promise<unknown> {
   return protocolFile(revision.files) === PROTOCOL_FILE
     ? new JsonSource(text, settings.limits).value
     : text
-}
-
-/** The protocol without its layout, so that a comparison shows only what changed. */
-export async function comparableProtocol(revision: Revision): Promise<string> {
-  const value = await protocolValue(revision)
-  return typeof value === 'string' ? value : `${JSON.stringify(value, null, 2)}\n`
 }

@@ -1,33 +1,10 @@
-import { structuredPatch } from 'diff'
-import { PROTOCOL_FILE, comparableProtocol } from '#app/studies/protocol'
-import { type Changes, changesBetween } from '#app/studies/revisions'
+import { found } from '#app/exceptions/refusal'
 import Revision from '#models/revision'
 import type Study from '#models/study'
 import StudyLog from '#models/study_log'
 
-const DIFF_MS = 500
-
-export interface Comparison extends Changes {
-  base: Revision
-  /** Runs of changed lines. Null if the protocols differ too much to compare in time. */
-  hunks: { newStart: number; lines: string[] }[] | null
-}
-
-/** What has changed since a reviewer last ruled on the study, if anything has. */
-export async function changesToReview(study: Study): Promise<Comparison | null> {
-  const base = await baseOf(study)
-  if (!base || base.id === study.revisionId) return null
-  await base.load('lab')
-
-  const [before, after] = [await comparableProtocol(base), await comparableProtocol(study.revision)]
-  const patch = structuredPatch(PROTOCOL_FILE, PROTOCOL_FILE, before, after, '', '', {
-    timeout: DIFF_MS,
-    context: 3,
-  })
-  return { base, ...changesBetween(base, study.revision), hunks: patch?.hunks ?? null }
-}
-
-async function baseOf(study: Study): Promise<Revision | null> {
+/** The revision that a reviewer last ruled on, if there is one. */
+export async function reviewBase(study: Study): Promise<Revision | null> {
   if (study.approved) return study.approved
   const ruling = await StudyLog.query()
     .where({ study_id: study.id, action: 'rejected' })
@@ -43,4 +20,13 @@ export function lastSubmission(study: Study): Promise<StudyLog | null> {
     .preload('user')
     .orderBy('id', 'desc')
     .first()
+}
+
+/** One of the study's revisions, by its hash or by seven or more of its first digits. */
+export async function findRevision(study: Study, named: unknown): Promise<Revision> {
+  const hash = String(named).toLowerCase()
+  const matches = /^[\da-f]{7,64}$/.test(hash)
+    ? await Revision.query().where('study_id', study.id).where('hash', 'like', `${hash}%`).limit(2)
+    : []
+  return found(matches.length === 1 ? matches[0] : null)
 }

@@ -16,6 +16,11 @@ export interface RevisionContent {
   player: PlayerPin
 }
 
+/** The text whose SHA-256 names a revision. Its parts have to be in their canonical order. */
+export function revisionText({ details, lab, files, image, player }: RevisionContent): string {
+  return JSON.stringify({ details, lab: lab.uuid, files, image, player })
+}
+
 /** The content in the one form that is stored and hashed. */
 export function canonical(content: RevisionContent): RevisionContent & { hash: string } {
   const { lab, image } = content
@@ -26,7 +31,7 @@ export function canonical(content: RevisionContent): RevisionContent & { hash: s
   const files = Object.fromEntries(
     Object.entries(content.files).sort(([a], [b]) => (a < b ? -1 : 1))
   )
-  const hash = sha256(JSON.stringify({ details, lab: lab.uuid, files, image, player }))
+  const hash = sha256(revisionText({ details, lab, files, image, player }))
   return { details, lab, files, image, player, hash }
 }
 
@@ -59,7 +64,9 @@ export interface Changes {
   files: string[]
 }
 
-export function changesBetween(before: Revision, after: Revision): Changes {
+type Compared = Omit<RevisionContent, 'lab'> & { labId: number }
+
+export function changesBetween(before: Compared, after: Compared): Changes {
   const paths = new Set([...Object.keys(before.files), ...Object.keys(after.files)])
   return {
     fields: [

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import db from '@adonisjs/lucid/services/db'
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
+import { queueChecks } from '#app/checks/job'
 import { watchLimit } from '#app/eligibility/limit'
 import { checkRelatedStudies } from '#app/eligibility/related_studies'
 import { Refusal, conflict, invalid } from '#app/exceptions/refusal'
@@ -9,11 +10,14 @@ import { bundledPlayer } from '#app/players/bundled'
 import type { PlayerPin } from '#app/players/pin'
 import { byId } from '#app/site/lists'
 import { type Draft, type StudyInput, filesAfter, prepareDraft } from '#app/studies/draft'
+import { exampleFolder } from '#app/studies/examples'
 import { type RevisionContent, canonical, changesBetween, revisionOf } from '#app/studies/revisions'
 import { STARTER_PROTOCOL } from '#app/studies/starter'
-import { amendmentAfterEdit } from '#app/workflow/transition'
+import { amendmentAfterEdit, isInReview } from '#app/workflow/transition'
+import { approveLowRisk, isLowRisk } from '#app/workflow/without_review'
 import Lab from '#models/lab'
 import LabGrant from '#models/lab_grant'
+import type Revision from '#models/revision'
 import Study from '#models/study'
 import StudyGrant from '#models/study_grant'
 import StudyLog from '#models/study_log'
@@ -24,16 +28,27 @@ import type { JsonObject } from '#protocol/json'
 
 const HASH_DIGITS = 6
 
+/** `fields.example` names an example to start from, where nothing is uploaded or pasted. */
 export async function createStudy(input: StudyInput, actor: User): Promise<Study> {
   const lab = await labToCreateIn(input.fields.lab, actor)
+  const { example, protocol } = input.fields
+  const fromExample = Boolean(example) && !input.upload && protocol === undefined
   const draft = await prepareDraft({
     ...input,
+    ...(fromExample && { upload: await exampleUpload(example) }),
     fields: { protocol: STARTER_PROTOCOL, ...input.fields },
   })
   const details = applyDetails(DEFAULT_DETAILS, draft)
   await checkRelatedStudies(DEFAULT_DETAILS, details, actor)
   const player = await bundledPlayer()
   return insert({ details, lab, files: draft.files, image: draft.image ?? null, player }, actor, {})
+}
+
+async function exampleUpload(example: unknown): Promise<StudyInput['upload']> {
+  const path = await exampleFolder(example).catch((error: Error) => {
+    throw invalid(error.message, 'example')
+  })
+  return { path, name: String(example) }
 }
 
 /** A clone is a new draft, with its own hashed ids and none of the team, log or data. */
@@ -59,22 +74,50 @@ export async function updateStudy(
 ): Promise<Study> {
   const newLab = await labToMoveTo(current, input.fields.lab, actor)
   const draft = await prepareDraft(input)
-  const bundled = await bundledPlayer()
+  // Changes to some files were laid over this revision, so it has to be the newest still.
+  const base = input.fields.base_revision || (input.edits && current.revision.hash)
+  if (input.edits && base !== current.revision.hash) throw await overtaken(current)
+  return save(current, draft, actor, { base, newLab, chosen })
+}
 
-  await Study.locked(current.id, async (study, trx) => {
+/** Makes an earlier revision's details and files the newest again. The study stays in its lab. */
+export function restoreRevision(
+  current: Study,
+  { details, files, image, player, hash }: Revision,
+  actor: User,
+  base?: string
+): Promise<Study> {
+  const draft = { fields: details, files, whole: true, image }
+  return save(current, draft, actor, { base, chosen: player, noted: { restored: hash } })
+}
+
+interface Saving {
+  base?: unknown
+  newLab?: Lab
+  chosen?: PlayerPin
+  noted?: JsonObject
+}
+
+async function save(
+  current: Study,
+  draft: Draft,
+  actor: User,
+  { base, newLab, chosen, noted }: Saving
+): Promise<Study> {
+  const bundled = await bundledPlayer()
+  // The result is read under the lock, or it could name a revision that someone else saved next.
+  return Study.locked(current.id, async (study, trx) => {
     const { revision: before, unreviewed } = study
-    if (input.fields.base_revision && input.fields.base_revision !== before.hash) {
-      throw conflict(
-        'Someone else has saved the study since you opened it. Check their changes in the history; saving again replaces them.'
-      )
-    }
+    if (base && base !== before.hash) throw await overtaken(study)
     const details = applyDetails(study.details, draft)
     await checkRelatedStudies(unreviewed, details, actor, trx)
     const files = filesAfter(before.files, draft)
     const image = draft.image === undefined ? before.image : draft.image
-    const content = { details, lab: newLab ?? study.lab, files, image, player: before.player }
+    const lab = newLab ?? study.lab
+    const content = { details, lab, labId: lab.id, files, image, player: before.player }
     // Only an edit that has to be reviewed anyway brings an upgraded portal's player with it.
-    const upgrade = !before.player.url && canonical(content).hash !== before.hash
+    const upgrade =
+      !before.player.url && canonical(content).hash !== before.hash && !isLowRisk(study, content)
     const player = chosen ?? (upgrade ? bundled : before.player)
     const after = await revisionOf(study, { ...content, player }, trx)
 
@@ -82,7 +125,7 @@ export async function updateStudy(
     changes.fields.push(
       ...UNREVIEWED_FIELDS.filter((field) => String(details[field]) !== String(unreviewed[field]))
     )
-    if (!changes.fields.length && !changes.files.length) return
+    if (!changes.fields.length && !changes.files.length) return study
 
     study.unreviewed = details
     if (after.id !== before.id) {
@@ -97,9 +140,28 @@ export async function updateStudy(
       previous: before.hash,
       fields: changes.fields,
       files: changes.files.slice(0, 100),
+      ...noted,
     })
+    if (after.id !== before.id) {
+      if (isLowRisk(study, after)) await approveLowRisk(study, after, actor, trx)
+      else if (isInReview(study)) await queueChecks(study, trx)
+    }
+    return Study.whole(trx).where('id', study.id).firstOrFail()
   })
-  return current.fresh()
+}
+
+async function overtaken(study: Study): Promise<Refusal> {
+  const last = await StudyLog.query({ client: study.$trx })
+    .where('study_id', study.id)
+    .whereIn('action', ['edited', 'rolled_back', 'amendment_discarded'])
+    .preload('user')
+    .orderBy('id', 'desc')
+    .first()
+  const who = last?.user ? ` The last change was by ${last.user.name}.` : ''
+  return conflict(
+    `Someone else has saved the study since you opened it.${who} Check their changes in the history; saving again replaces them.`,
+    'base_revision'
+  )
 }
 
 async function insert(

@@ -2,6 +2,7 @@ import { createReadStream } from 'node:fs'
 import { open, readdir, stat } from 'node:fs/promises'
 import { basename, join } from 'node:path'
 import { Listing, type StudyFile, type StudyFiles, isLitter } from '#app/study_files/listing'
+import { openMaterials } from '#app/study_files/materials'
 import { listZip } from '#app/study_files/zip'
 import type { Limits } from '#protocol/limits'
 import { StudyError } from '#protocol/problems'
@@ -21,13 +22,17 @@ export async function openStudy(
   const info = await stat(path).catch(() => null)
   if (!info) throw new StudyError('There is no such file or folder.', { file: path })
 
+  const packed = !info.isDirectory() && (await isZip(path))
+  const imported = (packed || info.isDirectory()) && (await openMaterials(path, !packed, limits))
+  if (imported) return imported
+
   const listing = new Listing(limits)
   const nothingToClose = { [Symbol.dispose]() {} }
   if (info.isDirectory()) {
     await listFolder(path, '', listing)
     return { files: listing.unwrapped(), single: false, ...nothingToClose }
   }
-  if (await isZip(path)) {
+  if (packed) {
     const zip = await listZip(path, listing)
     return { files: listing.unwrapped(), single: false, [Symbol.dispose]: () => zip.close() }
   }

@@ -25,6 +25,7 @@ export const transitionValidator = vine.create({
   comment: text(10_000).optional(),
   declarations: vine.record(vine.any()).parse(asObject).use(small()).optional(),
   revision: text(64).optional(),
+  override: text(10_000).optional(),
 })
 
 export const studyRoleValidator = vine.create({ role: oneOf(STUDY_ROLES) })

@@ -1,10 +1,12 @@
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
+import { queueChecks, requestChecks } from '#app/checks/job'
 import { isFull } from '#app/eligibility/limit'
 import { conflict, invalid } from '#app/exceptions/refusal'
 import { studyMoved } from '#app/mails/letters'
 import { post } from '#app/mails/post'
 import { permissionsOf, siteHolders } from '#app/permissions/permits'
 import { studyAdmins } from '#app/permissions/team'
+import { insiderObstacle, passChecks, requireSeen } from '#app/workflow/approval'
 import { buildUnderWay, obstacle } from '#app/workflow/guards'
 import { movesFrom } from '#app/workflow/machine'
 import {
@@ -16,6 +18,7 @@ import {
   type Transition,
 } from '#app/workflow/table'
 import Build from '#models/build'
+import Check from '#models/check'
 import Revision from '#models/revision'
 import Study from '#models/study'
 import StudyLog from '#models/study_log'
@@ -36,6 +39,8 @@ export interface Move {
   declarations?: JsonObject
   /** The revision that an approver looked at. */
   revision?: string
+  /** Why an approver sets aside what the checks block. */
+  override?: string
 }
 
 /** The state that a subject's transitions start from. A deploy can be paused as if it had ended. */
@@ -52,14 +57,21 @@ export function findTransition(subject: Subject, name: string): Transition {
 }
 
 /** Locks, checks, writes the state and its log row, and queues the mail, in one transaction. */
-export function transition(
-  { id }: Study,
+export async function transition(
+  current: Study,
   subject: Subject,
   move: Move,
   actor: User
 ): Promise<void> {
   const row = findTransition(subject, move.name)
-  return Study.locked(id, async (study, trx) => {
+  // A study that was submitted before the site had checks gets them now.
+  const unchecked =
+    row.to === 'approved' &&
+    isInReview(current) &&
+    !(await Check.findBy({ revisionId: current.revisionId }))
+  if (unchecked) await requestChecks(current)
+
+  await Study.locked(current.id, async (study, trx) => {
     await authorize(actor, row.permission, study)
     check(study, subject, row, actor)
     if (row.to === 'active' && (await isFull(study))) {
@@ -67,7 +79,7 @@ export function transition(
         `The study has reached its limit of ${study.maxResponses} responses. Raise or remove the limit first.`
       )
     }
-    if (row.to === 'approved') checkRevision(study, move.revision)
+    const approval = row.to === 'approved' && (await admitApproval(study, move, actor))
 
     const { comment = '', declarations } = move
     const from = subject === 'study' ? study.state : study.amendmentState
@@ -77,6 +89,7 @@ export function transition(
         submitterId: actor.id,
         submittedAt: new Date().toISOString(),
       })
+      await queueChecks(study, trx)
     }
     await (subject === 'study'
       ? moveStudy(study, row.to as State, trx)
@@ -90,6 +103,7 @@ export function transition(
       revision: study.revision.hash,
       comment,
       ...(row.to === 'submitted' && { declarations: declarations ?? {} }),
+      ...approval,
     })
     const audience = await audienceOf(study, row.tells, trx)
     const others = audience.filter((user) => user.id !== actor.id)
@@ -113,14 +127,15 @@ function check(study: Study, subject: Subject, row: Transition, actor: User): vo
   if (refusal) throw refusal
 }
 
-/** Nobody approves what they have not seen. */
-function checkRevision(study: Study, seen?: string): void {
-  const current = seen
-    ? seen === study.revision.hash
-    : study.submittedRevisionId === study.revisionId
-  if (current) return
-  const message = `The study has changed since ${seen ? 'that revision' : 'it was submitted'}. Review the newest revision, ${study.revision.hash}, and approve that.`
-  throw conflict(message, 'revision')
+async function admitApproval(study: Study, move: Move, actor: User): Promise<JsonObject> {
+  const refusal = await insiderObstacle(study, actor)
+  if (refusal) throw refusal
+  requireSeen(study, move.revision)
+  return passChecks(study, move.override)
+}
+
+export function isInReview({ state, amendmentState }: Study): boolean {
+  return state === 'submitted' || amendmentState === 'submitted'
 }
 
 async function moveStudy(study: Study, to: State, trx: TransactionClientContract): Promise<void> {

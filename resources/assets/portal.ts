@@ -1,7 +1,7 @@
 const POLL_MS = 700
 
-/** While a build runs, the page fetches itself again and swaps in its new content. */
-async function followBuild(): Promise<void> {
+/** While a job runs, the page fetches itself again and swaps in its new content, or only the parts that it marks. */
+async function followJob(): Promise<void> {
   while (document.querySelector('[data-busy]')) {
     await new Promise((resolve) => setTimeout(resolve, POLL_MS))
     const reply = await fetch(location.href).catch(() => null)
@@ -10,7 +10,14 @@ async function followBuild(): Promise<void> {
       .parseFromString(await reply.text(), 'text/html')
       .querySelector('main')!
     const shown = document.querySelector('main')!
-    if (fresh.textContent !== shown.textContent) shown.replaceWith(fresh)
+    const parts = [...shown.querySelectorAll('[data-follows-job]')]
+    if (!parts.length && fresh.textContent !== shown.textContent) shown.replaceWith(fresh)
+    for (const part of parts) {
+      const newer = fresh.querySelector(`#${part.id}`)
+      // A part's id names its revision, so a report is never shown beside the changes of another.
+      if (!newer) return part.append('The study has changed meanwhile. Reload the page.')
+      if (newer.textContent !== part.textContent) part.replaceWith(newer)
+    }
   }
 }
 
@@ -43,6 +50,14 @@ function reviewByKeys(review: HTMLElement): void {
   })
 }
 
+/** A "Comment" button beside a change chooses that change in the one form. */
+function aimComment({ target }: MouseEvent): void {
+  const about = target instanceof HTMLElement && target.dataset.about
+  if (!about) return
+  document.querySelector<HTMLSelectElement>('#about')!.value = about
+  document.querySelector<HTMLElement>('#text')!.focus()
+}
+
 document.querySelectorAll<HTMLElement>('[data-keys]').forEach(reviewByKeys)
 document.querySelector<HTMLFormElement>('form[data-sends-itself]')?.submit()
 addEventListener('submit', sendOnce)
@@ -50,4 +65,5 @@ addEventListener('pageshow', () => {
   for (const form of document.forms) form.removeEventListener('submit', refuse)
   for (const button of document.querySelectorAll('[aria-busy]')) button.removeAttribute('aria-busy')
 })
-void followBuild()
+addEventListener('click', aimComment)
+void followJob()

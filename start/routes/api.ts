@@ -5,6 +5,7 @@ import { type Operation, STUDY_BODY, describeApi } from '#controllers/api/openap
 import type { Rule } from '#middleware/access_middleware'
 import { access, middleware } from '#start/kernel'
 import { declareLive } from '#start/routes/live'
+import { authoringOperations } from '#start/routes/authoring'
 import { accountChangesValidator, tokenValidator } from '#validators/account'
 import { feedbackValidator, messageValidator, statusValidator } from '#validators/contact'
 import { candidateValidator, tallyValidator } from '#validators/eligibility'
@@ -41,7 +42,7 @@ const Workflow = () => import('#controllers/api/workflow_controller')
 const operations: Operation[] = []
 
 /** Adds a route, and its entry in `openapi.json`. */
-function operation<T extends Constructor<object>>(
+export function operation<T extends Constructor<object>>(
   line: string,
   handler: [LazyImport<T>, GetControllerHandlers<T>],
   rule: Rule,
@@ -140,6 +141,8 @@ function declare(): void {
   operation('PATCH sessions/:session/status', [Contact, 'status'], { session: 'comment' }, 'Set its payment status, session status or star', { body: statusValidator })
   operation('PUT sessions/:session/tally', [Eligibility, 'tally'], { session: 'code' }, "Say whether it counts towards the study's limit", { body: tallyValidator })
   operation('GET sessions/:session/recordings/:recording', [Downloads, 'recording'], { session: 'watch' }, 'Download a recording')
+
+  authoringOperations(operation)
 
   router.get('openapi.json', () => describeApi(operations)).use(access('anyone'))
 }

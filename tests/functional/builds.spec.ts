@@ -1,6 +1,7 @@
 import { test } from '@japa/runner'
 import { playerUrl } from '#app/site/addresses'
 import { studyStore } from '#app/storage/store'
+import { approve } from '#tests/support/checks'
 import { serve, superuserOf } from '#tests/support/cli'
 import { ApiClient, getFromHost } from '#tests/support/clients'
 import { mailTo, reviewer } from '#tests/support/people'
@@ -181,8 +182,8 @@ test.group('Builds', () => {
         { upload: await zipWith({ 'protocol.json': SMALL, ...assets }) }
       )
     )
-    for (const name of ['submit', 'approve'])
-      await api.must('POST', `studies/${study.id}/transitions`, { name })
+    await api.must('POST', `studies/${study.id}/transitions`, { name: 'submit' })
+    await approve(api, study.id)
 
     const { id } = await api.must('POST', `studies/${study.id}/builds`, { kind: 'deploy' })
     const logged = (words) =>

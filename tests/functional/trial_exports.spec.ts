@@ -8,6 +8,7 @@ import { openStudy } from '#app/study_files/open'
 import { DEFAULT_LIMITS } from '#protocol/limits'
 import { ask, query, replyTo } from '#protocol/trials/queries'
 import { rehearse } from '#simulation/participant'
+import { unzip } from '#tests/support/archives'
 import { researcher } from '#tests/support/people'
 import { portal } from '#tests/support/portal'
 import { fileWith, zipWith } from '#tests/support/scratch'
@@ -156,16 +157,16 @@ test.group('Exports of trial lists and tasks', () => {
       await study.guest()
     ).emit(trialEvent('0-été', [0, 1, [1, 2], [1, 2, 3], [], [0, 1, 2], 'naïve 猫']))
     const { bytes } = await study.owner.get(`${study.path}/exports/psychds.zip`)
-    using zip = await openStudy(fileWith(bytes), DEFAULT_LIMITS)
+    const zip = await unzip(bytes)
     const read = async (name) =>
-      new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(
-        await buffer(await zip.files.get(name).open())
-      )
+      new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(zip[name])
     const declared = JSON.parse(await read('dataset_description.json')).variableMeasured.map(
       ({ name }) => name
     )
     const texts = await Promise.all(
-      [...zip.files.keys()].filter((name) => name.endsWith('_data.csv')).map(read)
+      Object.keys(zip)
+        .filter((name) => name.endsWith('_data.csv'))
+        .map(read)
     )
     assert.include(texts.join(), 'naïve 猫')
     for (const text of texts) {

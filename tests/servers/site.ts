@@ -7,6 +7,7 @@ import { newRedis } from '#tests/servers/redis'
 import { registry } from '#tests/servers/registry'
 import { newMailServer } from '#tests/servers/smtp'
 import { newBucket } from '#tests/servers/stores'
+import { approve } from '#tests/support/checks'
 import { serve, studyhall, superuserOf, worker } from '#tests/support/cli'
 import { ApiClient, getFromHost } from '#tests/support/clients'
 import { eventually, folderWith } from '#tests/support/scratch'
@@ -111,7 +112,8 @@ class SiteStudy {
   build = async (kind?) => this.until(await this.start(kind))
 
   async approve(route = 'amendment/transitions') {
-    for (const name of ['submit', 'approve']) await this.call('POST', `/${route}`, { name })
+    await this.call('POST', `/${route}`, { name: 'submit' })
+    await approve(this.site.api, this.id, route)
   }
 
   /** The build once it meets the condition, or has ended. */

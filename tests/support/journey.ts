@@ -7,10 +7,10 @@ import { portal } from '#tests/support/portal'
 import { eventually } from '#tests/support/scratch'
 import { labOf } from '#tests/support/studies'
 
-const tab = (page, name) =>
-  page.getByRole('navigation', { name: 'Study' }).getByRole('link', { name }).click()
+export const tab = (page, name) =>
+  page.getByRole('navigation', { name: 'Study' }).getByRole('link', { name, exact: true }).click()
 
-async function browserOf(context, person?) {
+export async function browserOf(context, person?) {
   const page = await openPage(context)
   await standInForOutsideHosts(page)
   if (person) await signIn(page, portal.url, person.email, PASSWORD)
@@ -49,8 +49,8 @@ export async function wholeJourney(context, { name, upload, reloadAt }) {
   const site = await browserOf(context, reviewer)
   await site.getByRole('link', { name: 'Admin' }).click()
   await press(site, name)
-  await press(site, 'Approve')
   await site.getByText('Declared: A session is unusually long').waitFor()
+  await site.getByRole('button', { name: 'Run the checks again' }).waitFor()
   await press(site, 'Approve')
   await site.getByText('The study is now approved.').waitFor()
 

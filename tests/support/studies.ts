@@ -2,6 +2,7 @@ import { openAsBlob } from 'node:fs'
 import { basename } from 'node:path'
 import { studyStore } from '#app/storage/store'
 import { ApiClient } from '#tests/support/clients'
+import { approve, checksOf } from '#tests/support/checks'
 import { researcher, reviewer } from '#tests/support/people'
 import { portal } from '#tests/support/portal'
 import { eventually } from '#tests/support/scratch'
@@ -54,6 +55,7 @@ export async function studyIn(state, { owner, lab, upload, ...details } = {}) {
   const study = new TestStudy(id, owner, lab)
   for (const step of WAY_TO[state])
     await (step === 'deploy' ? study.build('deploy') : study.move(step))
+  if (state === 'submitted') await study.checked()
   return study
 }
 
@@ -79,8 +81,11 @@ class TestStudy {
   accept = (session) =>
     this.owner.must('PUT', `sessions/${session.id ?? session}/consent`, { ruling: 'accepted' })
 
+  checked = () => checksOf(this.owner, this.id)
+
   move(name, more = {}, route = 'transitions') {
-    const actor = ['approve', 'reject'].includes(name) ? reviewer : this.owner
+    if (name === 'approve') return approve(reviewer, this.id, route, more)
+    const actor = name === 'reject' ? reviewer : this.owner
     return actor.must('POST', `${this.path}/${route}`, { name, ...more })
   }
 

@@ -1,6 +1,7 @@
 import { test } from '@japa/runner'
 import { drive } from '#simulation/robot'
 import { openPage, press } from '#tests/support/browser'
+import { approve } from '#tests/support/checks'
 import { serve, superuserOf } from '#tests/support/cli'
 import { ApiClient } from '#tests/support/clients'
 import { generatedMedia, probe } from '#tests/support/media'
@@ -48,8 +49,8 @@ test('nothing is lost to a cut network, a killed server and a closed tab', async
     'studies',
     await formWith({ lab, access: 'guest' }, { upload })
   )
-  for (const name of ['submit', 'approve'])
-    await api.must('POST', `studies/${study}/transitions`, { name })
+  await api.must('POST', `studies/${study}/transitions`, { name: 'submit' })
+  await approve(api, study)
   await api.must('POST', `studies/${study}/builds`, { kind: 'deploy' })
   await eventually(async () => (await api.must('GET', `studies/${study}`)).state === 'active')
 

@@ -24,6 +24,7 @@ export const STUDY_BODY = {
       properties: {
         lab: text("The lab's id. Needed for a new study"),
         protocol: { type: ['object', 'string'], description: 'The protocol, parsed or as text' },
+        example: text('For a new study: the id of an example to start from'),
         upload: text('In multipart/form-data: a zip of the study folder, or a protocol file'),
         image: {
           ...text('In multipart/form-data: the picture. Null removes it'),

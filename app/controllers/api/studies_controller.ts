@@ -1,5 +1,6 @@
 import type { HttpContext } from '@adonisjs/core/http'
 import { pageOf } from '#app/site/lists'
+import { examples } from '#app/studies/examples'
 import { readableStudies, reviewQueue, studyFilter } from '#app/studies/queries'
 import { checkRevision, protocolValue } from '#app/studies/protocol'
 import { cloneStudy, createStudy, updateStudy } from '#app/studies/save'
@@ -18,6 +19,10 @@ export default class ApiStudiesController {
 
   async reviews({ request }: HttpContext): Promise<List> {
     return listOf(await pageOf(reviewQueue(), request, PAGE_SIZE), studyShape)
+  }
+
+  async examples(): Promise<List> {
+    return { data: await examples(), next: null }
   }
 
   async store({ request, response, user }: HttpContext): Promise<void> {
@@ -42,11 +47,12 @@ export default class ApiStudiesController {
       request,
       PAGE_SIZE
     )
-    return listOf(page, ({ action, user, createdAt, extra }) => ({
+    return listOf(page, ({ action, user, createdAt, extra, hash }) => ({
       action,
       user: user?.email ?? null,
       created_at: createdAt,
       extra,
+      hash,
     }))
   }
 }

@@ -1,13 +1,19 @@
 import type { HttpContext } from '@adonisjs/core/http'
 import { consentQueue } from '#app/consent/rulings'
 import { labsOpenTo } from '#app/permissions/permits'
+import { commentsOn } from '#app/review/comments'
 import { countOf, pageOf } from '#app/site/lists'
+import { examples } from '#app/studies/examples'
+import { foldEdits } from '#app/studies/history'
 import { readableStudies, studyFilter } from '#app/studies/queries'
-import { checkRevision, protocolText } from '#app/studies/protocol'
+import { checkRevision } from '#app/studies/protocol'
 import { cloneStudy, createStudy, updateStudy } from '#app/studies/save'
 import { stepsOf } from '#app/workflow/steps'
+import { letPreviewIn } from '#controllers/authoring/dry_runs_controller'
+import { withFiles } from '#controllers/authoring/files_controller'
 import { done, saved, studyPath } from '#controllers/pages/forms'
 import Build from '#models/build'
+import Check from '#models/check'
 import StudyLog from '#models/study_log'
 import { studyInput } from '#validators/study'
 
@@ -19,7 +25,10 @@ export default class StudiesController {
   }
 
   async create({ view, user }: HttpContext): Promise<string> {
-    return view.render('studies/create', { labs: await labsOpenTo(user) })
+    return view.render('studies/create', {
+      labs: await labsOpenTo(user),
+      examples: await examples(),
+    })
   }
 
   /** Fields left empty give way to the upload's `study.json`, or to the defaults. */
@@ -36,10 +45,13 @@ export default class StudiesController {
   async show({ request, view, study, user, held }: HttpContext): Promise<string> {
     const log = () =>
       StudyLog.query().where('study_id', study.id).preload('user').orderBy('id', 'desc')
+    const history = await pageOf(log(), request, 100)
     return view.render('studies/show', {
       steps: stepsOf(study, user, held),
       findings: await checkRevision(study.revision),
-      history: await pageOf(log(), request, 30),
+      history: { ...history, data: foldEdits(history.data) },
+      checks: await Check.findBy({ revisionId: study.revisionId }),
+      openComments: await countOf(commentsOn(study).whereNull('resolved_at')),
       rejection:
         [study.state, study.amendmentState].includes('rejected') &&
         (await log().whereIn('action', ['rejected', 'amendment_rejected']).first()),
@@ -71,15 +83,24 @@ export default class StudiesController {
     done(ctx, studyPath(study), saved(ctx.study, study))
   }
 
-  async design({ view, study: { revision } }: HttpContext): Promise<string> {
+  async design(ctx: HttpContext): Promise<string> {
+    const { view, study } = ctx
+    const open = await commentsOn(study)
+      .whereNull('resolved_at')
+      .whereIn('about', ['frame', 'file'])
+    letPreviewIn(ctx)
     return view.render('studies/design', {
-      protocol: await protocolText(revision),
-      findings: await checkRevision(revision),
+      saved: await withFiles(study),
+      comments: open.map(({ about, name, text, user }) => ({ about, name, text, by: user.name })),
     })
   }
 
   async updateDesign(ctx: HttpContext): Promise<void> {
-    const fields = ctx.request.only(['protocol', 'base_revision'])
+    const { protocol, base_revision: base } = ctx.request.body()
+    const fields = {
+      protocol: String(protocol ?? '').trim() ? protocol : undefined,
+      base_revision: base,
+    }
     const study = await updateStudy(ctx.study, studyInput(ctx.request, fields), ctx.user)
     done(ctx, studyPath(study, 'design/'), saved(ctx.study, study))
   }
