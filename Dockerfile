@@ -7,10 +7,9 @@ RUN apt-get update \
     && rm -rf /var/lib/apt/lists/*
 
 WORKDIR /app
-COPY package.json package-lock.json ./
-RUN npm ci --include=dev --no-audit --no-fund && npm cache clean --force
 COPY . .
-RUN npm run build \
+RUN npm ci --include=dev --no-audit --no-fund \
+    && npm cache clean --force \
     && chmod -R a+rX build \
     && ln -s /app/bin/studyhall.js /usr/local/bin/studyhall \
     && install -d -o 1000 -g 1000 -m 700 /data

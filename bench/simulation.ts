@@ -1,15 +1,13 @@
 // Times `studyhall simulate` on 1,000 participants of a 50-frame study, against the server's own rate of saves.
 import '#tests/support/environment'
 import { readFileSync } from 'node:fs'
-import { Agent, request } from 'node:http'
 import { join } from 'node:path'
-import { setTimeout } from 'node:timers/promises'
-import { ApiClient } from '#tests/support/clients'
-import { serve, studyhall, superuserOf } from '#tests/support/cli'
+import { studyhall } from '#tests/support/cli'
 import { folderWith } from '#tests/support/scratch'
+import { saveLoad } from './support/load.js'
+import { PLAIN, guests, siteForLoad } from './support/site.js'
 
-const [PARTICIPANTS, FRAMES, CONNECTIONS] = [1000, 50, 50]
-const [WARM_UP_MS, LOAD_MS] = [3000, 10_000]
+const [PARTICIPANTS, FRAMES] = [1000, 50]
 
 const slider = { type: 'single-slider', tag: 'rating', prompt: 'How likely?', required: true }
 const choice = {
@@ -57,49 +55,9 @@ export default {
   },
 }`
 
-/** One small frame to a request, each acknowledged after its commit, from this process to another. */
 async function savesPerSecond() {
-  const data = folderWith()
-  await using server = await serve(data)
-  const api = new ApiClient(`${server.url}/admin/api/v1`, await superuserOf(data))
-  const lab = await api.must('POST', 'labs', { name: 'Benchmark' })
-  const protocol = { frames: { text: { kind: 'exp-lookit-text' } }, sequence: ['text'] }
-  const study = await api.must('POST', 'studies', { lab: lab.id, name: 'Benchmark', protocol })
-  const build = await api.must('POST', `studies/${study.id}/builds`, { kind: 'preview' })
-  while (!(await api.must('GET', `builds/${build.id}`)).finished_at) await setTimeout(50)
-
-  const agent = new Agent({ keepAlive: true })
-  const from = Date.now() + WARM_UP_MS
-  let saves = 0
-  async function connection() {
-    const { ticket } = await api.must('POST', `studies/${study.id}/tickets`, {})
-    const { id, token } = await new ApiClient(server.playUrl).must('POST', 'play/v1/sessions', {
-      ticket,
-    })
-    const options = {
-      method: 'POST',
-      agent,
-      headers: { 'authorization': `Bearer ${token}`, 'content-type': 'application/json' },
-    }
-    for (let seq = 1; Date.now() < from + LOAD_MS; seq++) {
-      const status = await new Promise((resolve, reject) =>
-        request(`${server.playUrl}/play/v1/sessions/${id}/events`, options, (reply) =>
-          reply.resume().on('end', () => resolve(reply.statusCode))
-        )
-          .on('error', reject)
-          .end(
-            JSON.stringify({
-              events: [{ seq, type: 'frame', frame: `${seq}-text`, data: { answer: seq } }],
-            })
-          )
-      )
-      if (status !== 200) throw new Error(`A save was answered with ${status}`)
-      if (Date.now() > from) saves++
-    }
-  }
-  await Promise.all(Array.from({ length: CONNECTIONS }, connection))
-  agent.destroy()
-  return saves / (LOAD_MS / 1000)
+  await using site = await siteForLoad()
+  return (await saveLoad(await guests(await site.deploy(PLAIN), site.playUrls))).rate
 }
 
 /** From the command's start to its exit: the portal's start, the build, the sessions, the exports and the report. */

@@ -4,12 +4,22 @@ import { dirname, join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
 import { call, send } from '#simulation/http'
 import { type Command, UsageError } from './command.js'
+import { unpackAssets } from './export_assets.js'
 
 const text = { type: 'string' } as const
 
 export default {
   args: ['STUDY'],
-  options: { url: text, token: text, out: text, files: text, columns: text, mode: text },
+  options: {
+    url: text,
+    token: text,
+    out: text,
+    files: text,
+    columns: text,
+    mode: text,
+    assets: text,
+    personal: { type: 'boolean' },
+  },
   async run([study], flags) {
     const url = String(flags.url ?? process.env.STUDYHALL_URL ?? 'http://localhost:3333')
     const token = String(flags.token ?? process.env.STUDYHALL_TOKEN ?? '').trim()
@@ -20,6 +30,9 @@ export default {
         'Give a token in STUDYHALL_TOKEN, or with --token. You can make one on your account page.'
       )
 
+    const assets = String(flags.assets ?? (flags.files ? 'none' : 'experiment'))
+    if (!['experiment', 'all', 'none'].includes(assets))
+      throw new UsageError(`--assets has to be experiment, all or none, not "${assets}".`)
     const query = new URLSearchParams({ mode: String(flags.mode ?? 'live') })
     if (flags.columns !== undefined) query.set('data_options', String(flags.columns))
     const address = (path: string): string =>
@@ -37,7 +50,14 @@ export default {
       )
 
     const tables = await list('/tables')
-    const offered = [...(await list('')), ...tables.map((name) => `tables/${name}`)]
+    const chains = (await list('/../chains')).length
+      ? ['chains', 'nodes', 'trials', 'participants']
+      : []
+    const offered = [
+      ...(await list('')),
+      ...chains.map((name) => `chains/${name}.csv`),
+      ...tables.map((name) => `tables/${name}`),
+    ]
     const wanted = flags.files
       ? String(flags.files)
           .split(/[\s,]+/)
@@ -53,6 +73,13 @@ export default {
           name
         )
       )
+    if (assets === 'none') return 0
+    const folder = join(
+      String(flags.out ?? 'export'),
+      flags.personal ? 'assets-identifiable' : 'assets'
+    )
+    const zip = `${address('/assets.zip')}&assets=${assets}&personal=${Boolean(flags.personal)}`
+    if (await unpackAssets(await send('GET', zip, token), folder)) console.log(folder)
     return 0
   },
 } satisfies Command

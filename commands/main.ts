@@ -60,7 +60,7 @@ const COMMANDS = new Map([
     () => import('./simulate.js')
   ),
   entry(
-    'export STUDY [--url URL] [--token TOKEN] [--out DIR] [--files NAMES] [--columns NAMES] [--mode MODE]',
+    'export STUDY [--url URL] [--token TOKEN] [--out DIR] [--files NAMES] [--columns NAMES] [--mode MODE] [--assets experiment|all|none] [--personal]',
     "Download a study's exports from a portal",
     () => import('./export.js')
   ),
@@ -95,6 +95,16 @@ const COMMANDS = new Map([
     () => import('./worker.js')
   ),
   entry(
+    'backup FOLDER [--data DIR]',
+    'Copy a whole site, running or not, to a new folder',
+    () => import('./backup.js')
+  ),
+  entry(
+    'restore FOLDER [--data DIR]',
+    'Fill an empty site from a backup',
+    () => import('./restore.js')
+  ),
+  entry(
     'doctor [--data DIR]',
     'Test each part that the settings name, and say what to fix',
     () => import('./doctor.js')
@@ -104,6 +114,7 @@ const COMMANDS = new Map([
   chore('cleanup_checkouts', "Delete players' checkouts that are over a day old"),
   chore('cleanup_archives', 'Delete video archives that are a week old or hold withdrawn video'),
   chore('cleanup_withdrawn_videos', 'Delete the videos that were withdrawn a week ago'),
+  chore('cleanup_upgrade_copies', 'Delete copies of the database from upgrades over two weeks ago'),
   chore('send_announcements', 'Tell families of the public studies that suit them'),
 ])
 

@@ -25,6 +25,8 @@ export default defineConfig({
   connections: {
     main: {
       ...engine,
+      // An error is logged, and must not quote the values of its query.
+      ...{ compileSqlOnError: false },
       migrations: { naturalSort: true, paths: ['database/migrations'] },
       schemaGeneration: { enabled: false },
     },

@@ -1,6 +1,5 @@
 import { defineConfig } from '@adonisjs/shield'
 import { playOriginPatterns } from '#app/site/addresses'
-import { settings } from '#start/settings'
 
 export default defineConfig({
   csp: {
@@ -17,6 +16,7 @@ export default defineConfig({
   },
   csrf: { enabled: true, enableXsrfCookie: false, methods: ['POST', 'PUT', 'PATCH', 'DELETE'] },
   xFrame: { enabled: true, action: 'DENY' },
-  hsts: { enabled: settings.https, maxAge: '180 days' },
+  // The host middleware sends it, on the play host too.
+  hsts: { enabled: false },
   contentTypeSniffing: { enabled: true },
 })

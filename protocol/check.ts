@@ -1,6 +1,8 @@
+import { CHAIN_TRIALS } from './chains/offer.js'
 import { type Finding, checkFrame } from './check_frame.js'
 import { imaginedContext } from './context.js'
 import { FRAMES } from './frames/index.js'
+import { checkTask } from './frames/chain_trials.js'
 import { liveFrame } from './frames/live.js'
 import { prolificEnding } from './frames/tasks/pages.js'
 import { type Program, isGenerator, protocolFor } from './generator.js'
@@ -52,6 +54,8 @@ export interface CheckOptions {
   trials?: TrialList
   /** The runs of pages that server.ts declares, if there is one. */
   liveParts?: string[]
+  /** And its chain tasks. */
+  tasks?: string[]
 }
 
 /** Finds a protocol's problems by resolving it for each of its parameter sets, or for several seeds. */
@@ -176,7 +180,9 @@ class Checker {
     const definition = FRAMES.get(frame.kind)
     const ofTrial = frame.kind === LISTED_TRIAL ? checkTrial(frame) : []
     const ofLive = frame.kind === liveFrame.kind ? this.#checkPart(frame) : []
-    if (definition) return [...ofTrial, ...ofLive, ...checkFrame(definition, frame, assets)]
+    const ofTask = frame.kind === CHAIN_TRIALS ? checkTask(frame, this.options.tasks ?? []) : []
+    if (definition)
+      return [...ofTrial, ...ofLive, ...ofTask, ...checkFrame(definition, frame, assets)]
     if (CONTROL_KINDS.includes(frame.kind)) return checkControl(frame)
     if (frame.kind === FRAME_SELECT) return []
     if (this.#types.has(frame.kind)) return own!.check(frame, [...assets])

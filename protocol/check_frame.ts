@@ -18,7 +18,7 @@ export interface Finding {
 /** Read by the resolver or the engine, whatever the kind. */
 const STRUCTURAL = [
   ...['id', 'kind', 'parameters', 'generateProperties', 'selectNextFrame', 'language'],
-  ...['props', 'metadata', 'csv', 'flatteners', 'storeupdate', 'simulate'],
+  ...['props', 'metadata', 'csv', 'flatteners', 'storeupdate', 'simulate', 'progress'],
 ]
 
 /** Lookit waits for uploads between frames. Here they go on in the background. */

@@ -148,14 +148,19 @@ export class Run {
   }
 
   /** Goes to the exit survey, which offers to withdraw, or to the end where there is none. */
-  exitEarly(timestamp: string): void {
+  exitEarly(timestamp: string, exitType = 'manualInterrupt'): void {
     const survey = this.#exitSurveyPosition()
     const lastPageSeen = this.log.position + 1
     this.emit({
       type: 'global',
-      event: { eventType: 'exitEarly', exitType: 'manualInterrupt', lastPageSeen, timestamp },
+      event: { eventType: 'exitEarly', exitType, lastPageSeen, timestamp },
       next: survey < 0 || this.log.completed ? this.log.frames.length : survey,
     })
+  }
+
+  /** Puts frames before the present one, which so comes again after them. */
+  insert(frames: PlannedFrame[]): void {
+    this.#plan(this.log.position, { frames, draws: [] })
   }
 
   note(event: JsonObject): void {

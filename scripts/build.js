@@ -1,4 +1,4 @@
-import { mkdtemp, readFile, rename, rm, writeFile } from 'node:fs/promises'
+import { cp, mkdtemp, readFile, rename, rm, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import * as esbuild from 'esbuild'
 import { BROWSER, buildPlayer } from './build_player.js'
@@ -10,6 +10,8 @@ export async function build() {
   const out = await mkdtemp(join(ROOT, 'build-'))
   try {
     await Promise.all([buildServer(out), buildPlayer(out), buildPortalAssets(out)])
+    // npm leaves a lockfile out of a package, and a build of the player in Docker needs it.
+    await cp(join(ROOT, 'package-lock.json'), join(out, 'lockfile.json'))
     await writeFile(join(out, 'fingerprint'), stamp)
     if (isBuilt()) return
     // Deleting it in place could take files from a build that another command has just put there.

@@ -32,6 +32,8 @@ export function fingerprint() {
 
 export function isBuilt() {
   const stamp = join(ROOT, 'build', 'fingerprint')
+  // A package comes built, and without the server's source.
+  if (!existsSync(join(ROOT, 'app'))) return true
   return existsSync(stamp) && readFileSync(stamp, 'utf8') === fingerprint()
 }
 

@@ -5,6 +5,7 @@ import { randomDots } from '#protocol/frames/tasks/dots'
 import { taskText, tutorial } from '#protocol/frames/tasks/pages'
 import { questionnaire } from '#protocol/frames/tasks/questionnaire'
 import { listedTrial } from '#protocol/frames/tasks/trial'
+import { stimulusSlider } from '#protocol/frames/tasks/slider'
 import { voiceRecording } from '#protocol/frames/tasks/voice'
 import { type JsonObject, isObject } from '#protocol/json'
 import { Random } from '#protocol/random'
@@ -42,6 +43,14 @@ export function handFor(frame: PlannedFrame, data: JsonObject, seed: number): Ha
           .locator('[data-survey]')
           .evaluate((host, given) => host.fill(given), Object.fromEntries(typed), { timeout })
         return !(await scope.locator('[data-todo], [data-waiting], [data-voice]:empty').count())
+      }
+    case stimulusSlider.kind:
+      return async (scope) => {
+        const slider = scope.locator('input[type=range]')
+        if (!(await slider.count())) return false
+        await slider.evaluate((input, value) => void (input.value = value), data.value, { timeout })
+        await slider.dispatchEvent('input', {}, { timeout })
+        return true
       }
     case voiceRecording.kind:
       return async () => true

@@ -1,3 +1,4 @@
+import { CHAIN_TRIALS } from '#protocol/chains/offer'
 import type { Answer } from '#protocol/frames/answer'
 import { liveFrame } from '#protocol/frames/live'
 import type { Program } from '#protocol/generator'
@@ -9,6 +10,7 @@ import type { SessionLog } from '#protocol/session_log'
 import { playFrame } from '#protocol/simulation/play_frame'
 import { QuickJsScripts } from '#sandbox/quickjs_scripts'
 import { answerFrame } from '#simulation/answers'
+import { takeChainStep } from '#simulation/chain_steps'
 import { call } from '#simulation/http'
 import { type LivePort, playLive, socketPort } from '#simulation/live_participant'
 import { Mind, type Role } from '#simulation/mind'
@@ -110,6 +112,10 @@ export async function rehearse(venue: Venue, entry: Entry, role?: Role): Promise
       const { frame } = visit
       if (visit.id.endsWith(`-repeat-${MOST_REPEATS}`))
         throw new DeadEnd(`The study keeps coming back to the frame "${visit.id}".`)
+      if (frame.kind === CHAIN_TRIALS) {
+        await takeChainStep(client, run, visit, clock)
+        continue
+      }
       const { answer, label } = await (frame.kind === liveFrame.kind
         ? playLive(attend(), frame, { mind, seed: context.seed, lull: role?.lull })
         : mind.answer(frame, (decide) =>

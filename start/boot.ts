@@ -19,16 +19,22 @@ export async function bootApp(
   const app = new Ignitor(APP_ROOT, { importer }).createApp(environment)
   await app.init()
   await app.boot()
-  await app.start(async () => {
-    const { migrate } = await import('#database/migrate')
-    if (options.migrate) await migrate(app)
-  })
+  try {
+    await app.start(async () => {
+      const { migrate } = await import('#database/migrate')
+      if (options.migrate) await migrate(app)
+    })
+  } catch (error) {
+    // An open database would keep the process from ending.
+    await app.terminate()
+    throw error
+  }
   return app
 }
 
 /** Runs a command's work with the database open. */
-export async function withApp<T>(work: () => Promise<T>): Promise<T> {
-  const app = await bootApp('console')
+export async function withApp<T>(work: () => Promise<T>, options = { migrate: true }): Promise<T> {
+  const app = await bootApp('console', options)
   try {
     return await work()
   } finally {

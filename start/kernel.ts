@@ -2,7 +2,10 @@ import router from '@adonisjs/core/services/router'
 import server from '@adonisjs/core/services/server'
 
 server.errorHandler(() => import('#app/exceptions/handler'))
-server.use([() => import('@adonisjs/static/static_middleware')])
+server.use([
+  () => import('#middleware/observe_middleware'),
+  () => import('@adonisjs/static/static_middleware'),
+])
 router.use([() => import('#middleware/deny_by_default_middleware')])
 
 /** Sessions and CSRF belong to the pages' group alone, so that a participant's save pays for neither. */

@@ -1,6 +1,7 @@
 import router from '@adonisjs/core/services/router'
-import { access } from '#start/kernel'
+import { access, middleware } from '#start/kernel'
 // Before the pages, whose `exports/:name` would take their downloads.
+import '#start/routes/chains'
 import '#start/routes/live'
 import '#start/routes/simulations'
 import '#start/routes/authoring'
@@ -13,3 +14,8 @@ const Home = () => import('#controllers/home_controller')
 
 router.get('/', [Home, 'show']).use(access('anyone'))
 router.get('/health', [Home, 'health']).use(access('anyone'))
+router.get('/health/ready', [Home, 'health']).as('ready').use(access('anyone'))
+router.get('/health/live', () => ({ status: 'live' })).use(access('anyone'))
+router
+  .get('/metrics', [Home, 'metrics'])
+  .use([middleware.auth(), middleware.visitor('api'), access({ site: 'manage_jobs' })])

@@ -53,7 +53,7 @@ export const settings = {
   requireTotp:
     env.REQUIRE_TOTP ?? (process.env.NODE_ENV === 'production' || appUrl.protocol === 'https:'),
   lookitVideoSecret: env.LOOKIT_VIDEO_SECRET,
-  logLevel: env.LOG_LEVEL ?? 'warn',
+  logLevel: env.LOG_LEVEL ?? (process.env.NODE_ENV === 'production' ? 'info' : 'warn'),
   timeZone: env.TIME_ZONE ?? Intl.DateTimeFormat().resolvedOptions().timeZone ?? 'UTC',
   limits: limitsFrom(process.env),
 }

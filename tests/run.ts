@@ -28,6 +28,7 @@ const onRequest = [
   suite('thorough', 180_000),
   suite('corpus', 600_000),
   suite('services', 240_000),
+  suite('package', 600_000),
 ].filter(({ name }) => args.includes(name))
 
 processCLIArgs(args)

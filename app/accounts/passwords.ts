@@ -1,3 +1,6 @@
+import logger from '@adonisjs/core/services/logger'
+import type { DatabaseQueryBuilderContract } from '@adonisjs/lucid/types/querybuilder'
+import { refuseWeak } from '#app/accounts/weak_passwords'
 import encryption from '@adonisjs/core/services/encryption'
 import hash from '@adonisjs/core/services/hash'
 import db from '@adonisjs/lucid/services/db'
@@ -47,7 +50,10 @@ export async function checkPassword(
   const user = await findUser(email)
   // Hashing either way keeps the time from telling whether the account exists.
   const right = user ? await hash.verify(user.password, password) : !(await hash.make(password))
-  if (!right || !user?.isActive) return null
+  if (!right || !user?.isActive) {
+    logger.info({ account: user?.id }, 'wrong password')
+    return null
+  }
 
   await perAccountAndAddress.forget(`${account}/${ip}`)
   await perAddress.uncount(ip)
@@ -62,8 +68,14 @@ export async function confirmPassword(user: User, password: string, ip: string):
 
 /** Also signs the account out everywhere. */
 export async function setPassword(user: User, password: string): Promise<void> {
+  await refuseWeak(password)
   await user.merge({ password: await hash.make(password) }).save()
-  await db.from('browser_sessions').where('user_id', String(user.id)).delete()
+  await signInsOf(user).delete()
+  logger.info({ account: user.id }, 'password changed')
+}
+
+export function signInsOf(user: User): DatabaseQueryBuilderContract {
+  return db.from('browser_sessions').where('user_id', String(user.id))
 }
 
 export async function mailPasswordLink(email: string, ip: string): Promise<void> {

@@ -1,3 +1,4 @@
+import logger from '@adonisjs/core/services/logger'
 import encryption from '@adonisjs/core/services/encryption'
 import db from '@adonisjs/lucid/services/db'
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
@@ -63,7 +64,10 @@ export async function checkSecondStep(user: User, code: string): Promise<void> {
         .from('recovery_codes')
         .knexQuery.where({ user_id: user.id, hash: sha256(plain(code)) })
         .delete()
-  if (!spent) throw wrongCode()
+  if (!spent) {
+    logger.info({ account: user.id }, 'wrong code')
+    throw wrongCode()
+  }
   await guesses.forget(user.uuid)
 }
 
@@ -87,7 +91,7 @@ export function resetSecondStep(user: User): Promise<void> {
 
 async function writeRecoveryCodes(user: User, trx: TransactionClientContract): Promise<string[]> {
   const codes = Array.from({ length: RECOVERY_CODES }, () =>
-    new Secret({ size: 10 }).base32.replace(/.{4}(?=.)/g, '$&-')
+    new Secret({ size: 15 }).base32.replace(/.{4}(?=.)/g, '$&-')
   )
   await trx.from('recovery_codes').where('user_id', user.id).delete()
   await trx

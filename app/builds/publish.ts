@@ -1,3 +1,5 @@
+import { publishedAssets } from '#app/assets/published'
+import { prepareTasks } from '#app/chains/open'
 import type { BuildLog } from '#app/builds/build_log'
 import { publicFiles } from '#app/builds/public_files'
 import { playerFiles } from '#app/players/files'
@@ -30,6 +32,7 @@ export async function publish(
   const { revision } = build
   await check(revision, log)
   await prune(study, build, log)
+  await prepareTasks(revision, build.kind)
   const folder = folderOf(study, build)
   if (await Publication.findBy({ folder })) {
     await log.say('This revision is published already')
@@ -39,6 +42,7 @@ export async function publish(
   // The study's own files win, so that no player can replace the protocol that was reviewed.
   const files = {
     ...(await playerFiles(revision.player, log, signal)),
+    ...(await publishedAssets(revision)),
     ...(await publicFiles(revision)),
   }
   const entries = Object.entries(files)

@@ -3,7 +3,7 @@ import { fromNow } from '#app/site/clock'
 import Access from '#models/access'
 import type User from '#models/user'
 
-/** A browser asks for one video many times as it plays, and for a cohort's monitor each second. */
+/** A browser asks for one video many times as it plays, and for a page that follows a study every few seconds. */
 const SAME_VIEW_MS = 60_000
 
 /** Call it before the data is sent, so that nothing is seen without its row. */
@@ -22,7 +22,7 @@ export async function logAccess(
     token: token ? (token.name ?? 'Unnamed') : null,
   }
   const playing =
-    /\/recordings\/|^\/exp\/cohorts\/[\w-]+\/(table\/)?$/.test(url) &&
+    /\/recordings\/|\/chains\/\?|^\/exp\/cohorts\/[\w-]+\/(table\/)?$/.test(url) &&
     (await Access.query().where(row).where('created_at', '>', fromNow(-SAME_VIEW_MS)).first())
   if (!playing) await Access.create(row)
 }
@@ -44,6 +44,7 @@ const KINDS: [RegExp, string][] = [
   [/\/sessions\/[\w-]+/, 'A session'],
   [/\/(contact|recipients|messages)/, 'Families and messages'],
   [/\/results/, 'The results'],
+  [/\/chains/, 'The chains'],
   [/\/users/, "Families' accounts"],
 ]
 

@@ -1,4 +1,5 @@
 import db from '@adonisjs/lucid/services/db'
+import { reconsider } from '#app/chains/sessions'
 import { watchLimit } from '#app/eligibility/limit'
 import { enqueue } from '#app/queue/enqueue'
 import { logOf } from '#app/sessions/logs'
@@ -22,6 +23,7 @@ export function rule(
       { client }
     )
     await watchLimit(client, session.studyId)
+    await reconsider(client, session.id, ruling === 'rejected')
     if (ruling !== 'accepted') await enqueue(client, 'purge_archives', {})
   })
 }

@@ -2,6 +2,8 @@ import db from '@adonisjs/lucid/services/db'
 import { videoWithdrawn } from '#app/mails/letters'
 import { post } from '#app/mails/post'
 import { studyAdmins } from '#app/permissions/team'
+import { ownFolder } from '#app/assets/register'
+import { reconsider } from '#app/chains/sessions'
 import { enqueue } from '#app/queue/enqueue'
 import { FOR_GOOD } from '#app/sessions/readings'
 import { videoFolder } from '#app/sessions/recordings'
@@ -30,6 +32,7 @@ export function withdrawVideo(session: Session): Promise<void> {
       return
     const study = await Study.whole(trx).where('id', session.studyId).firstOrFail()
     await enqueue(trx, 'purge_archives', {})
+    await reconsider(trx, session.id)
     await StudyLog.write(trx, study, null, 'video_withdrawn', { session: session.uuid })
     await post(trx, await studyAdmins(study, trx), videoWithdrawn(study, session))
   })
@@ -58,6 +61,7 @@ export async function deleteWithdrawnVideos(): Promise<string[]> {
         await recording.delete()
         names.push(recording.name)
       }
+      await enqueue(client, 'delete_videos', { prefix: ownFolder(session) })
       await StudyLog.write(client, { id: session.studyId }, null, 'videos_deleted', {
         session: session.uuid,
       })

@@ -1,80 +1,119 @@
+import { setImmediate } from 'node:timers/promises'
 import db from '@adonisjs/lucid/services/db'
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
 import type { DatabaseQueryBuilderContract } from '@adonisjs/lucid/types/querybuilder'
-import { postToFamily } from '#app/contact/preferences'
+import { forFamily } from '#app/contact/preferences'
+import { Untold } from '#app/contact/untold'
 import { eligibleProfiles } from '#app/eligibility/query'
 import { announcement } from '#app/mails/family_letters'
+import { type Letter, postEach } from '#app/mails/post'
 import { lock } from '#app/queue/locks'
 import { siteDay } from '#app/site/clock'
 import Study from '#models/study'
 import User from '#models/user'
+import { ageRange, daysBefore } from '#protocol/ages'
+import { DEFAULT_DETAILS } from '#protocol/details'
 
 const FAMILIES_A_DAY = 50
+const STUDIES_AT_ONCE = 200
+const FIRST_DRAW = 150
 
 /** Tells families of public studies that suit them: each family of one a day, and each child of a study once. */
 export async function sendAnnouncements(day = siteDay()): Promise<string[]> {
   await using cleanUp = new AsyncDisposableStack()
   cleanUp.use(await lock('announcements', new AbortController().signal))
-  const studies = await Study.whole()
-    .where({ state: 'active', public: true })
+  const untold = await Untold.on(day)
+  const ids: number[] = await db
+    .from('studies')
+    .knexQuery.where({ state: 'active', public: true })
     .whereNotNull('live_revision_id')
     .orderByRaw('random()')
+    .pluck('id')
   const report: string[] = []
-  for (const study of studies) {
-    const families = await db.transaction((trx) => announce(study, day, trx))
-    if (families)
-      report.push(`${study.uuid} to ${families} ${families === 1 ? 'family' : 'families'}`)
+  for (let start = 0; start < ids.length; start += STUDIES_AT_ONCE) {
+    const some = Study.whole().whereIn('id', ids.slice(start, start + STUDIES_AT_ONCE))
+    for (const study of await some.where('state', 'active').orderByRaw('random()')) {
+      // SQLite answers without ever yielding, and participants' saves have to get their turn.
+      await setImmediate()
+      const families = await choose(study, day, untold)
+      const told =
+        families.length && (await db.transaction((trx) => announce(study, day, families, trx)))
+      for (const family of families) untold.told.add(family)
+      if (told) report.push(`${study.uuid} to ${told} ${told === 1 ? 'family' : 'families'}`)
+    }
   }
   return report
+}
+
+/** Most studies find their families among a few children drawn at random. The others look at more and more. */
+async function choose(study: Study, day: string, untold: Untold): Promise<number[]> {
+  const { criteria_expression: criteria } = study.liveDetails
+  const { min, max } = ageRange(study.liveDetails)
+  const [earliest, latest] = [max < Infinity ? daysBefore(day, max) : '', daysBefore(day, min)]
+  const meetingCriteria = (): Promise<number[]> =>
+    eligibleProfiles(
+      db,
+      { ...DEFAULT_DETAILS, criteria_expression: criteria },
+      day
+    ).knexQuery.pluck('id')
+  const places = await placesLeft(study, day)
+  for (let count = FIRST_DRAW; ; count *= 10) {
+    const among =
+      criteria && count > FIRST_DRAW ? await untold.meeting(criteria, meetingCriteria) : untold
+    const { ids, all } = among.draw(count, earliest, latest)
+    // They are numbers of our own, and binding each would take longer than the query.
+    const drawn = candidates(study, day, db).whereRaw(`profiles.id in (${[0, ...ids]})`)
+    const found: number[] = await drawn.knexQuery
+      .groupBy('user_id')
+      .orderByRaw('random()')
+      .limit(places)
+      .pluck('user_id')
+    if (all || found.length === places) return found
+  }
+}
+
+async function placesLeft(study: Study, day: string): Promise<number> {
+  const { told } = await db
+    .from('announcements')
+    .where({ study_id: study.id, day })
+    .countDistinct('user_id as told')
+    .firstOrFail()
+  return Math.max(FAMILIES_A_DAY - Number(told), 0)
 }
 
 async function announce(
   study: Study,
   day: string,
+  families: number[],
   trx: TransactionClientContract
 ): Promise<number> {
-  const { told } = await trx
-    .from('announcements')
-    .where({ study_id: study.id, day })
-    .countDistinct('user_id as told')
-    .firstOrFail()
-  const children = (): DatabaseQueryBuilderContract => candidates(study, day, trx)
-  const places = Math.max(FAMILIES_A_DAY - Number(told), 0)
-  const chosen = (await children()
-    .select('user_id')
-    .groupBy('user_id')
-    .orderByRaw('random()')
-    .limit(places)) as { user_id: number }[]
-  for (const family of chosen) {
-    const siblings = (await children().where(family).select('id', 'given_name').orderBy('id')) as {
-      id: number
-      given_name: string
-    }[]
-    if (!siblings.length) continue
-    await trx
-      .table('announcements')
-      .multiInsert(
-        siblings.map(({ id }) => ({ ...family, study_id: study.id, profile_id: id, day }))
-      )
-    const user = await User.findOrFail(family.user_id, { client: trx })
-    await postToFamily(
-      trx,
-      user,
-      announcement(
-        study,
-        siblings.map(({ given_name: name }) => name),
-        user
-      ),
-      study.lab.contactEmail
-    )
-  }
-  return chosen.length
+  const children = (await candidates(study, day, trx)
+    .whereIn('user_id', families)
+    .select('id', 'user_id', 'given_name')
+    .orderBy('id')) as { id: number; user_id: number; given_name: string }[]
+  if (!children.length) return 0
+  await trx.table('announcements').multiInsert(
+    children.map((child) => ({
+      study_id: study.id,
+      user_id: child.user_id,
+      profile_id: child.id,
+      day,
+    }))
+  )
+  const siblings = Map.groupBy(children, (child) => child.user_id)
+  const users = await User.query({ client: trx }).whereIn('id', [...siblings.keys()])
+  const mails = users.map((user): [User, Letter] => {
+    const names = siblings.get(user.id)!.map((child) => child.given_name)
+    return [user, forFamily(user, announcement(study, names, user), study.lab.contactEmail)]
+  })
+  await postEach(trx, mails)
+  return users.length
 }
 
 function candidates(
   study: Study,
   day: string,
-  trx: TransactionClientContract
+  trx: Pick<typeof db, 'from'>
 ): DatabaseQueryBuilderContract {
   const ofChild = (table: string): DatabaseQueryBuilderContract =>
     trx.from(table).where('study_id', study.id).whereColumn('profile_id', 'profiles.id')

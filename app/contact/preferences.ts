@@ -37,13 +37,17 @@ export async function setPreferences(user: User, wanted: string[]): Promise<void
   await user.save()
 }
 
-/** One mail to one family, with the way to stop such mail. */
 export function postToFamily(
   trx: TransactionClientContract,
   user: User,
   mail: Letter,
   replyTo?: string
 ): Promise<void> {
+  return post(trx, [user], forFamily(user, mail, replyTo))
+}
+
+/** Adds the way to stop such mail. */
+export function forFamily(user: User, mail: Letter, replyTo?: string): Letter {
   const link = portalUrl(`/account/unsubscribe/${user.unsubscribeToken}/`)
   const footer = speaker(user.language).t('To get no more mail like this, open {link}', { link })
   const headers = {
@@ -51,5 +55,5 @@ export function postToFamily(
     'List-Unsubscribe-Post': 'List-Unsubscribe=One-Click',
     ...(replyTo && { 'Reply-To': replyTo }),
   }
-  return post(trx, [user], { ...mail, text: `${mail.text}\n\n-- \n${footer}`, headers })
+  return { ...mail, text: `${mail.text}\n\n-- \n${footer}`, headers }
 }

@@ -1,9 +1,10 @@
 import type { HttpContext } from '@adonisjs/core/http'
 import db from '@adonisjs/lucid/services/db'
 import { playerUrl, portalUrl, readHost } from '#app/site/addresses'
+import { readMetrics, registry } from '#app/site/metrics'
 import { readiness } from '#app/site/readiness'
 
-/** The two routes that answer on every host. */
+/** The routes that answer on every host. */
 export default class HomeController {
   show({ request, response }: HttpContext): void {
     const host = readHost(request.header('host'))
@@ -15,9 +16,15 @@ export default class HomeController {
   }
 
   async health({ response }: HttpContext): Promise<void> {
-    await db.rawQuery('select 1')
-    response
-      .status(readiness.ready ? 200 : 503)
-      .json({ status: readiness.ready ? 'ready' : 'starting' })
+    const answers = await db.rawQuery('select 1').then(
+      () => true,
+      () => false
+    )
+    const status = !readiness.ready ? 'starting' : answers ? 'ready' : 'no database'
+    response.status(status === 'ready' ? 200 : 503).json({ status })
+  }
+
+  async metrics({ response }: HttpContext): Promise<void> {
+    response.header('content-type', registry.contentType).send(await readMetrics())
   }
 }

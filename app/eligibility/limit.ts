@@ -1,7 +1,7 @@
 import db from '@adonisjs/lucid/services/db'
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
 import { limitReached } from '#app/mails/letters'
-import { post } from '#app/mails/post'
+import { type Letter, post } from '#app/mails/post'
 import { studyAdmins } from '#app/permissions/team'
 import { enqueue } from '#app/queue/enqueue'
 import { countOf } from '#app/site/lists'
@@ -45,20 +45,25 @@ export async function watchLimit(trx: TransactionClientContract, studyId: number
 export function pauseIfFull(id: number): Promise<void> {
   return Study.locked(id, async (study, trx) => {
     if (study.state !== 'active' || !(await isFull(study))) return
-    await study.merge({ state: 'paused' }).save()
-    await trx
-      .from('builds')
-      .where({ study_id: id, kind: 'deploy' })
-      .whereNull('finished_at')
-      .update({ keep_paused: true })
-
-    await StudyLog.write(trx, study, null, 'paused', {
-      from: 'active',
-      to: 'paused',
-      limit: study.maxResponses,
-    })
-    await post(trx, await studyAdmins(study, trx), limitReached(study))
+    await pauseBySite(study, trx, { limit: study.maxResponses }, limitReached(study))
   })
+}
+
+/** Pauses a locked study that has what it asked for. A deploy under way does not open it again. */
+export async function pauseBySite(
+  study: Study,
+  trx: TransactionClientContract,
+  why: object,
+  letter: Letter
+): Promise<void> {
+  await study.merge({ state: 'paused' }).save()
+  await trx
+    .from('builds')
+    .where({ study_id: study.id, kind: 'deploy' })
+    .whereNull('finished_at')
+    .update({ keep_paused: true })
+  await StudyLog.write(trx, study, null, 'paused', { from: 'active', to: 'paused', ...why })
+  await post(trx, await studyAdmins(study, trx), letter)
 }
 
 /** Null goes back to the rule. */

@@ -57,7 +57,8 @@ export default class Handler extends ExceptionHandler {
 
 function wantsJson({ request }: HttpContext): boolean {
   return (
-    /^\/(admin\/api|play)\//.test(request.url()) || request.accepts(['html', 'json']) === 'json'
+    /^\/(admin\/api\/|play\/|metrics)/.test(request.url()) ||
+    request.accepts(['html', 'json']) === 'json'
   )
 }
 

@@ -3,6 +3,8 @@ import { deleteWithdrawnVideos } from '#app/consent/withdrawal'
 import { sendAnnouncements } from '#app/contact/announcements'
 import { removeOldFolders } from '#app/housekeeping/folders'
 
+import { deleteOldCopies } from '#database/migrate'
+
 interface Chore {
   /** On the site's clock. */
   hour: number
@@ -19,6 +21,7 @@ export const CHORES = {
   cleanup_checkouts: { hour: 4, run: () => removeOldFolders('checkouts') },
   cleanup_archives: { hour: 5, run: purgeArchives },
   cleanup_withdrawn_videos: { hour: 5, run: deleteWithdrawnVideos },
+  cleanup_upgrade_copies: { hour: 5, run: deleteOldCopies },
   send_announcements: { hour: 10, run: () => sendAnnouncements() },
 } satisfies Record<string, Chore>
 

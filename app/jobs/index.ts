@@ -5,6 +5,7 @@ import { finishBuild } from '#app/builds/finish_build'
 import { repeatBuild } from '#app/builds/request_build'
 import { runBuild } from '#app/builds/run_build'
 import { giveUpChecks, runChecks } from '#app/checks/job'
+import { CHAIN_JOBS, type ChainJobPayloads } from '#app/chains/jobs'
 import { pauseIfFull } from '#app/eligibility/limit'
 import { CHORES, type ChoreName } from '#app/housekeeping/chores'
 import type { Letter } from '#app/mails/post'
@@ -13,7 +14,7 @@ import { failSimulation, runSimulation } from '#app/simulations/job'
 import { videoStore } from '#app/storage/store'
 import Build from '#models/build'
 
-export interface JobPayloads {
+export interface JobPayloads extends ChainJobPayloads {
   build: { id: number }
   mail: Letter & { id: string; to: string }
   delete_videos: { prefix: string }
@@ -26,6 +27,7 @@ export interface JobPayloads {
 }
 
 export const JOBS: { [Name in keyof JobPayloads]: JobHandler<JobPayloads[Name]> } = {
+  ...CHAIN_JOBS,
   build: {
     attempts: 10,
     long: true,

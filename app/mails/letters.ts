@@ -125,6 +125,14 @@ export function secondStepReset(actor: User): Letter {
   )
 }
 
+export function recruited(study: Study): Letter {
+  return letter(
+    `"${study.name}" has recruited enough`,
+    'Its tasks have the participants or trials that they asked for, and it is paused. Sessions under way can finish. If trials fail later, you can open it again.',
+    studyPage(study)
+  )
+}
+
 export function limitReached(study: Study): Letter {
   return letter(
     `"${study.name}" has reached its limit`,

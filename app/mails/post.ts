@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
-import { enqueue } from '#app/queue/enqueue'
+import { enqueueAll } from '#app/queue/enqueue'
 import type User from '#models/user'
 import { settings } from '#start/settings'
 
@@ -16,14 +16,21 @@ export function letter(subject: string, ...paragraphs: (string | false | undefin
 }
 
 /** Queues one mail for each recipient, to go out if the transaction commits. */
-export async function post(
-  trx: TransactionClientContract,
-  to: User[],
-  mail: Letter
-): Promise<void> {
-  const addresses = new Set(to.filter((user) => user.isActive).map((user) => user.email))
-  for (const address of addresses) {
-    const id = `<${randomUUID()}@${settings.appUrl.hostname}>`
-    await enqueue(trx, 'mail', { ...mail, id, to: address })
-  }
+export function post(trx: TransactionClientContract, to: User[], mail: Letter): Promise<void> {
+  const each = new Map(to.map((user) => [user.email, user]))
+  return postEach(
+    trx,
+    [...each.values()].map((user) => [user, mail])
+  )
+}
+
+export function postEach(trx: TransactionClientContract, mails: [User, Letter][]): Promise<void> {
+  const payloads = mails
+    .filter(([user]) => user.isActive)
+    .map(([user, mail]) => ({
+      ...mail,
+      id: `<${randomUUID()}@${settings.appUrl.hostname}>`,
+      to: user.email,
+    }))
+  return enqueueAll(trx, 'mail', payloads)
 }

@@ -12,6 +12,7 @@ import { type Permissions, permissionsOf } from '#app/permissions/permits'
 import type { Permission } from '#app/permissions/roles'
 import { mayWrite } from '#app/permissions/scopes'
 import { hadToken, wentElsewhere } from '#app/sessions/resume'
+import { saverOf } from '#app/sessions/savers'
 import { byId, byUuid } from '#app/site/lists'
 import { sha256 } from '#app/site/secrets'
 import Build from '#models/build'
@@ -31,6 +32,8 @@ export type Rule =
   | 'researcher'
   /** Whoever holds the session's token. */
   | 'player'
+  /** The same, for saves. It loads the session only if its token has been replaced. */
+  | 'saver'
   /** An account or one session, as Lookit's API knows them. Its queries hold only what they may see. */
   | 'lookit_client'
   | { site: Permission }
@@ -59,6 +62,7 @@ declare module '@adonisjs/core/http' {
     cohort: Cohort
     mode: Mode
     studySession: Session
+    saverId?: number
     /** The player's token is one from before the session went on in another browser. */
     superseded?: boolean
     viewer: Viewer
@@ -69,7 +73,10 @@ declare module '@adonisjs/core/http' {
 
 export default class AccessMiddleware {
   async handle(ctx: HttpContext, next: NextFn, rule: Rule): Promise<void> {
-    if (rule === 'player') ctx.studySession = await sessionOfToken(ctx)
+    if (rule === 'saver') {
+      ctx.saverId = await saverOf(byUuid(ctx.params.session).uuid, tokenOf(ctx) ?? '')
+      if (!ctx.saverId) ctx.studySession = await sessionOfToken(ctx)
+    } else if (rule === 'player') ctx.studySession = await sessionOfToken(ctx)
     else if (rule === 'lookit_client') ctx.viewer = await viewerOf(ctx)
     else if (rule !== 'anyone') await admit(ctx, rule)
     await next()
@@ -78,7 +85,7 @@ export default class AccessMiddleware {
 
 async function admit(
   ctx: HttpContext,
-  rule: Exclude<Rule, 'anyone' | 'player' | 'lookit_client'>
+  rule: Exclude<Rule, 'anyone' | 'player' | 'saver' | 'lookit_client'>
 ): Promise<void> {
   const { params, visitor: user } = ctx
   if (!user) throw unauthenticated('Sign in, or send a valid token as "Authorization: Bearer …".')
@@ -170,9 +177,13 @@ async function admitToStudy(
   }
 }
 
+function tokenOf({ request }: HttpContext): string | undefined {
+  return /^Bearer\s+(\S+)$/i.exec(request.header('authorization') ?? '')?.[1]
+}
+
 async function sessionOfToken(ctx: HttpContext): Promise<Session> {
   const { request, params } = ctx
-  const token = /^Bearer\s+(\S+)$/i.exec(request.header('authorization') ?? '')?.[1]
+  const token = tokenOf(ctx)
   const session = token && (await Session.findBy(byUuid(params.session)))
   if (session && session.tokenHash === sha256(token)) return session
   if (session && (await hadToken(session, sha256(token)))) {

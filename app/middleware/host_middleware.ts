@@ -3,6 +3,8 @@ import type { NextFn } from '@adonisjs/core/types/http'
 import { notFound } from '#app/exceptions/refusal'
 import { readHost } from '#app/site/addresses'
 
+import { settings } from '#start/settings'
+
 /** Keeps the portal's routes and the play host's apart: researchers' code runs on the latter. */
 export default class HostMiddleware {
   async handle(
@@ -14,6 +16,14 @@ export default class HostMiddleware {
     if (onPortal !== (side === 'portal')) throw notFound()
     response.header('cache-control', 'no-store').header('x-content-type-options', 'nosniff')
     response.header('referrer-policy', 'same-origin')
+    if (settings.https)
+      response.header('strict-transport-security', 'max-age=31536000; includeSubDomains')
+    // Pages replace it with their own.
+    if (onPortal)
+      response.header(
+        'content-security-policy',
+        "default-src 'none'; style-src 'self'; frame-ancestors 'none'"
+      )
     await next()
   }
 }

@@ -67,7 +67,7 @@ async function source(): Promise<Files> {
     ...files,
     ['build.js', BUILD],
     ['package.json', JSON.stringify(manifest)],
-    ['package-lock.json', await readFile(packagePath('package-lock.json'))],
+    ['package-lock.json', await readFile(packagePath('build/lockfile.json'))],
   ]
 }
 

@@ -1,104 +1,147 @@
-import { setImmediate } from 'node:timers/promises'
 import db from '@adonisjs/lucid/services/db'
-import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
+import type { TransactionClientContract as Trx } from '@adonisjs/lucid/types/database'
+import { leaveTasks, reconsider } from '#app/chains/sessions'
 import { watchLimit } from '#app/eligibility/limit'
 import { notFound } from '#app/exceptions/refusal'
 import { enqueue } from '#app/queue/enqueue'
 import type { IncomingEvent } from '#app/sessions/read_events'
-import { READ_COLUMNS, type Readings, note } from '#app/sessions/readings'
+import { READ_COLUMNS, type Readings, endOfUnbrokenRun, note } from '#app/sessions/readings'
+import { batched } from '#app/site/batches'
+import { storedEvents } from '#app/site/metrics'
+import { listOf, run, valuesOf } from '#app/site/plain_sql'
 import type { SessionEvent } from '#protocol/session_log'
+import { services } from '#start/services'
 
-/** SQLite takes at most 500 rows in one insert. */
 const ROWS_AT_ONCE = 400
 
 interface Append {
   sessionId: number
   events: IncomingEvent[]
-  done: PromiseWithResolvers<number>
 }
 
-let waiting: Append[] = []
-let writing = false
+interface Log {
+  readings: Readings & { id: number; study_id: number }
+  fresh: Map<number, IncomingEvent>
+  added: SessionEvent[]
+}
+
+const commit = batched((batch: Append[]) => db.transaction((trx) => storeAll(trx, batch)))
 
 /**
  * Stores each number once, and resolves after the commit to the highest number up to which all are
  * stored. Requests that arrive together share one commit.
  */
 export function append(sessionId: number, events: IncomingEvent[]): Promise<number> {
-  const done = Promise.withResolvers<number>()
-  waiting.push({ sessionId, events, done })
-  if (!writing) void drain()
-  return done.promise
-}
-
-async function drain(): Promise<void> {
-  writing = true
-  while (waiting.length) {
-    await setImmediate()
-    const batch = waiting
-    waiting = []
-    await commit(batch)
-  }
-  writing = false
-}
-
-async function commit(batch: Append[]): Promise<void> {
-  try {
-    const acknowledged = await db.transaction(async (trx) => {
-      const numbers: number[] = []
-      for (const { sessionId, events } of batch)
-        numbers.push(await storeEvents(trx, sessionId, events))
-      return numbers
-    })
-    batch.forEach(({ done }, index) => done.resolve(acknowledged[index]))
-  } catch (error) {
-    if (batch.length === 1) return batch[0].done.reject(error)
-    // One request's failure must not cost the others their save.
-    for (const single of batch) await commit([single])
-  }
+  return commit({ sessionId, events })
 }
 
 export async function storeEvents(
-  trx: TransactionClientContract,
-  id: number,
+  trx: Trx,
+  sessionId: number,
   events: IncomingEvent[]
 ): Promise<number> {
-  const knex = trx.knexClient
-  const row = await knex('sessions')
-    .where({ id })
-    .forUpdate()
-    .first('study_id', ...READ_COLUMNS)
-  if (!row) throw notFound()
-  const { study_id: studyId, ...readings } = row as Readings & { study_id: number }
+  const [acknowledged] = await storeAll(trx, [{ sessionId, events }])
+  return acknowledged
+}
 
-  const fresh = new Map<number, IncomingEvent>()
-  for (const incoming of events) {
-    const { seq } = incoming.event
-    if (seq > readings.acknowledged && !fresh.has(seq)) fresh.set(seq, incoming)
+/** Takes the same few statements however many sessions there are. */
+async function storeAll(trx: Trx, batch: Append[]): Promise<number[]> {
+  const logs = await lockLogs(trx, [...new Set(batch.map(({ sessionId }) => sessionId))])
+  for (const { sessionId, events } of batch) {
+    const log = logs.get(sessionId)
+    if (!log) throw notFound()
+    for (const incoming of events) {
+      const { seq } = incoming.event
+      if (seq > log.readings.acknowledged && !log.fresh.has(seq)) log.fresh.set(seq, incoming)
+    }
   }
-  if (!fresh.size) return readings.acknowledged
-
   const now = new Date().toISOString()
-  const rows = [...fresh.values()].map(({ event, body }) => ({
-    ...{ session_id: id, seq: event.seq, type: event.type, body, received_at: now },
-    frame: event.type === 'frame' ? event.frame : null,
-  }))
-  const added: SessionEvent[] = []
+  await insertFresh(trx, logs, now)
+  const changed = [...logs.values()].filter(({ added }) => added.length)
+  if (changed.length) await saveReadings(trx, changed, now)
+  return batch.map(({ sessionId }) => logs.get(sessionId)!.readings.acknowledged)
+}
+
+/** In the order of their ids, so that two processes cannot wait for each other. */
+async function lockLogs(trx: Trx, ids: number[]): Promise<Map<number, Log>> {
+  const rows = await run<Log['readings']>(
+    trx,
+    `select id, study_id, ${READ_COLUMNS} from sessions where id in ${listOf(ids.length)} ${services.database ? 'order by id for no key update' : ''}`,
+    ids
+  )
+  return new Map(rows.map((readings) => [readings.id, { readings, fresh: new Map(), added: [] }]))
+}
+
+async function insertFresh(trx: Trx, logs: Map<number, Log>, now: string): Promise<void> {
+  const rows = [...logs].flatMap(([id, { fresh }]) =>
+    [...fresh.values()].map(({ event, body }) => [
+      id,
+      event.seq,
+      event.type,
+      event.type === 'frame' ? event.frame : null,
+      body,
+      now,
+    ])
+  )
   for (let start = 0; start < rows.length; start += ROWS_AT_ONCE) {
     const part = rows.slice(start, start + ROWS_AT_ONCE)
-    const stored = await knex('events')
-      .insert(part)
-      .onConflict(['session_id', 'seq'])
-      .ignore()
-      .returning('seq')
-    for (const { seq } of stored) added.push(fresh.get(seq)!.event)
+    const stored = await run<{ session_id: number; seq: number }>(
+      trx,
+      `insert into events (session_id, seq, type, frame, body, received_at) values ${Array(part.length).fill(listOf(6))}
+       on conflict do nothing returning session_id, seq`,
+      part.flat()
+    )
+    for (const { session_id: id, seq } of stored)
+      logs.get(id)!.added.push(logs.get(id)!.fresh.get(seq)!.event)
+    trx.after('commit', () => storedEvents.inc(stored.length))
   }
+}
 
-  await note(trx, id, readings, added)
-  await knex('sessions')
-    .where({ id })
-    .update({ ...readings, updated_at: now })
-  if (readings.completed || readings.consented) await watchLimit(trx, studyId)
-  if (readings.withdrawn) await enqueue(trx, 'purge_archives', {})
-  return readings.acknowledged
+async function saveReadings(trx: Trx, logs: Log[], now: string): Promise<void> {
+  for (const { readings, fresh, added } of logs) {
+    await note(trx, readings.id, readings, added)
+    while (fresh.has(readings.acknowledged + 1)) readings.acknowledged++
+  }
+  // Events that came early may have been waiting behind a gap that is now closed.
+  const joined = await run<{ session_id: number }>(
+    trx,
+    `select session_id from (${valuesOf(logs.length, 'integer', 'integer')}) as next
+     cross join events where session_id = column1 and seq = column2`,
+    logs.flatMap(({ readings }) => [readings.id, readings.acknowledged + 1])
+  )
+  for (const { readings } of logs)
+    if (joined.some(({ session_id: id }) => id === readings.id))
+      readings.acknowledged = await endOfUnbrokenRun(trx, readings.id, readings.acknowledged)
+
+  await run(
+    trx,
+    `update sessions set updated_at = ?, acknowledged = column2, sequence_length = column3, last_frame_seq = column4, last_frame = column5
+     from (${valuesOf(logs.length, 'integer', 'integer', 'integer', 'integer', 'text')}) as readings where id = column1`,
+    [
+      now,
+      ...logs.flatMap(({ readings: one }) => [
+        one.id,
+        one.acknowledged,
+        one.sequence_length,
+        one.last_frame_seq,
+        one.last_frame,
+      ]),
+    ]
+  )
+  for (const log of logs) await followMilestones(trx, log)
+}
+
+/** What happens once or twice in a session. */
+async function followMilestones(trx: Trx, { readings, added }: Log): Promise<void> {
+  const { id, study_id: studyId, ...columns } = readings
+  const { consented, completed, withdrawn } = readings
+  if (consented || completed || withdrawn !== undefined)
+    await trx.knexClient('sessions').where({ id }).update(columns)
+  if (completed || consented) await watchLimit(trx, studyId)
+  if (withdrawn) {
+    await enqueue(trx, 'purge_archives', {})
+    await reconsider(trx, id)
+  }
+  if (added.some((event) => event.type === 'global' && event.event.exitType === 'manualInterrupt'))
+    await leaveTasks(trx, id)
 }

@@ -38,6 +38,7 @@ export function deletePreviews(
   return Study.locked(id, async (study, trx) => {
     const sessions = await Session.query({ client: trx }).where({ study_id: id, mode })
     await deleteCohorts(id, mode, trx)
+    await trx.from('chain_tasks').where({ study_id: id, mode }).delete()
     for (const session of sessions) await deleteSession(session, trx)
     if (sessions.length)
       await StudyLog.write(trx, study, actor, 'previews_deleted', { mode, count: sessions.length })

@@ -28,7 +28,7 @@ export const FOR_GOOD = 2 ** 31 - 1
 
 const ROWS_AT_ONCE = 400
 
-/** Brings the readings up to date with events that have just been stored. */
+/** Brings all but `acknowledged` up to date with events that have just been stored. */
 export async function note(
   trx: TransactionClientContract,
   id: number,
@@ -48,7 +48,6 @@ export async function note(
       : null
   }
   await measureSequence(trx, id, readings, events)
-  readings.acknowledged = await endOfUnbrokenRun(trx, id, readings.acknowledged)
 }
 
 async function measureSequence(
@@ -74,7 +73,7 @@ async function measureSequence(
   }
 }
 
-async function endOfUnbrokenRun(
+export async function endOfUnbrokenRun(
   trx: TransactionClientContract,
   id: number,
   from: number

@@ -1,5 +1,6 @@
 import db from '@adonisjs/lucid/services/db'
 import type { TransactionClientContract } from '@adonisjs/lucid/types/database'
+import { forget } from '#app/chains/sessions'
 import { eraseSeat } from '#app/live/erasure'
 import { enqueue } from '#app/queue/enqueue'
 import { conflict, invalid, tooLarge } from '#app/exceptions/refusal'
@@ -33,6 +34,7 @@ export async function deleteSession(
 ): Promise<void> {
   if (session.hasVideo) await enqueue(trx, 'delete_videos', { prefix: videoFolder(session) })
   await eraseSeat(session, trx)
+  await forget(trx, session)
   await session.useTransaction(trx).delete()
 }
 

@@ -4,6 +4,8 @@ import { dirname, join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
 import { filesOf } from '#app/exports/generated_files'
 import { HUMAN_DATA_FILES, HumanData } from '#app/exports/human_data'
+import { ChainReading } from '#app/chains/reading'
+import { CHAIN_FILES, chainCsv } from '#app/chains/tables'
 import { EXPORTS } from '#app/exports/index'
 import { Selection } from '#app/exports/selection'
 import { tablePieces, tablesIn } from '#app/exports/tables'
@@ -42,6 +44,14 @@ export async function writeExports(study: Study, out: string): Promise<void> {
     await files.get(name)!.appendFile(csv)
   await writeVoices(selection, join(out, 'recordings'))
   await writeLive(await ValueLog.of(selection), out)
+  await writeChains(await ChainReading.of(selection), out)
+}
+
+async function writeChains(reading: ChainReading, out: string): Promise<void> {
+  if (!reading.tasks.length) return
+  await mkdir(join(out, 'chains'), { recursive: true })
+  for (const name of CHAIN_FILES)
+    await pipeline(chainCsv(reading, name), createWriteStream(join(out, name)))
 }
 
 async function writeLive(log: ValueLog, out: string): Promise<void> {

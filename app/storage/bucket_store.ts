@@ -2,7 +2,12 @@ import type { Readable } from 'node:stream'
 import { Outage, reasonOf } from '#app/site/errors'
 import type { FileHeaders, Store } from '#app/storage/store'
 
-export interface Bucket extends Store {
+export interface Bucket extends Omit<Store, 'list'> {
+  /** One page of the files whose keys start so, and where the next begins. */
+  page(
+    prefix: string,
+    from?: string
+  ): Promise<{ files: { key: string; size: number }[]; next?: string }>
   /** The HTTP status that an error came with, if the service answered at all. */
   statusOf(error: unknown): number | undefined
 }
@@ -60,6 +65,17 @@ export class BucketStore implements Store {
 
   deleteAll(prefix: string): Promise<void> {
     return this.bucket.deleteAll(`${this.#prefix}${prefix}/`).catch(this.#explain)
+  }
+
+  async *list(): AsyncGenerator<{ key: string; size: number }> {
+    let from: string | undefined
+    do {
+      const { files, next } = await this.bucket.page(this.#prefix, from).catch(this.#explain)
+      // A console makes a folder as an empty file whose name ends in a slash.
+      for (const { key, size } of files)
+        if (!key.endsWith('/')) yield { key: key.slice(this.#prefix.length), size }
+      from = next
+    } while (from)
   }
 
   #explain = (cause: unknown): never => {

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { createWriteStream } from 'node:fs'
-import { copyFile, link, mkdir, open, rename, rm } from 'node:fs/promises'
+import { copyFile, link, mkdir, open, readdir, rename, rm, stat } from 'node:fs/promises'
 import { dirname, join, sep } from 'node:path'
 import { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
@@ -28,6 +28,23 @@ export class FolderStore extends FSDriver implements Store {
   override copy(source: string, destination: string): Promise<void> {
     const from = this.#path(source)
     return this.#write(destination, (draft) => link(from, draft).catch(() => copyFile(from, draft)))
+  }
+
+  async *list(): AsyncGenerator<{ key: string; size: number }> {
+    const root = String(this.options.location)
+    const gone = (error: NodeJS.ErrnoException): null => {
+      if (error.code !== 'ENOENT') throw error
+      return null
+    }
+    for (const folders = ['']; folders.length;) {
+      const folder = folders.pop()!
+      for (const name of (await readdir(join(root, folder)).catch(gone)) ?? []) {
+        // A draft's name starts with a dot.
+        const found = name.startsWith('.') ? null : await stat(join(root, folder, name)).catch(gone)
+        if (found?.isDirectory()) folders.push(`${folder}${name}/`)
+        else if (found) yield { key: folder + name, size: found.size }
+      }
+    }
   }
 
   async #write(key: string, fill: (draft: string) => Promise<void>): Promise<void> {

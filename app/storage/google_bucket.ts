@@ -58,6 +58,14 @@ export default class GoogleBucket implements Bucket {
     await this.#bucket.file(key).delete({ ignoreNotFound: true })
   }
 
+  async page(prefix: string, pageToken?: string): ReturnType<Bucket['page']> {
+    const [files, rest] = await this.#bucket.getFiles({ prefix, pageToken, autoPaginate: false })
+    return {
+      files: files.map(({ name, metadata }) => ({ key: name, size: Number(metadata.size) })),
+      next: (rest as { pageToken?: string } | null)?.pageToken,
+    }
+  }
+
   async deleteAll(prefix: string): Promise<void> {
     for (;;) {
       const [files] = await this.#bucket.getFiles({ prefix, maxResults: DELETES_AT_ONCE })

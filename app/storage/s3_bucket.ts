@@ -85,6 +85,16 @@ export default class S3Bucket implements Bucket {
     await this.#client.deleteObject(this.#at(key))
   }
 
+  async page(prefix: string, from?: string): ReturnType<Bucket['page']> {
+    const reply = await this.#client.listObjectsV2({
+      Bucket: this.#name,
+      Prefix: prefix,
+      ContinuationToken: from,
+    })
+    const files = (reply.Contents ?? []).map((file) => ({ key: file.Key!, size: file.Size! }))
+    return { files, next: reply.NextContinuationToken }
+  }
+
   async deleteAll(prefix: string): Promise<void> {
     for (;;) {
       const { Contents: files } = await this.#client.listObjectsV2({

@@ -11,8 +11,18 @@ export interface Part {
   size: number
 }
 
+export interface Content {
+  type: string
+  store: Pick<Store, 'getRange'>
+  parts: Part[]
+}
+
 /** Streams the parts as one file, or the range of it that the request asks for. */
-export function sendParts({ request, response }: HttpContext, store: Store, parts: Part[]): void {
+export function sendParts(
+  { request, response }: HttpContext,
+  store: Pick<Store, 'getRange'>,
+  parts: Part[]
+): void {
   const size = parts.reduce((sum, part) => sum + part.size, 0)
   const { code, type, ranges } = parseRange(size, request.header('range') ?? '')
   response.header('accept-ranges', 'bytes').header('x-content-type-options', 'nosniff')
@@ -26,8 +36,18 @@ export function sendParts({ request, response }: HttpContext, store: Store, part
   response.stream(Readable.from(readParts(store, parts, start, end), { objectMode: false }))
 }
 
-async function* readParts(
-  store: Store,
+/** Sends a file that someone else wrote. Opened as a page, it has no origin and runs no script. */
+export function sendInert(ctx: HttpContext, { type, store, parts }: Content): void {
+  ctx.response.header('content-type', type)
+  ctx.response.header(
+    'content-security-policy',
+    "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+  )
+  sendParts(ctx, store, parts)
+}
+
+export async function* readParts(
+  store: Pick<Store, 'getRange'>,
   parts: Part[],
   start: number,
   end: number

@@ -22,6 +22,7 @@ export interface Store {
   /** Happens inside the store: no byte is uploaded. */
   copy(source: string, destination: string, headers?: FileHeaders): Promise<void>
   delete(key: string): Promise<void>
+  list(): AsyncIterable<{ key: string; size: number }>
   /** Deletes a folder, given without its last slash. */
   deleteAll(prefix: string): Promise<void>
 }

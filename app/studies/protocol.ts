@@ -60,15 +60,15 @@ export async function inspectRevision(revision: Revision): Promise<Inspected> {
   })
 }
 
-export type Findings = Pick<Inspected, 'problems' | 'hosts'>
+export type Findings = Pick<Inspected, 'problems' | 'hosts' | 'usedAssets'>
 
 const findings = new Recent<Findings>(200)
 
 export function checkRevision(revision: Revision): Promise<Findings> {
   return findings.get(revision.hash, async () => {
-    const { problems, hosts } = await inspectRevision(revision)
+    const { problems, hosts, usedAssets } = await inspectRevision(revision)
     const { external_url: external } = revision.details
-    return external ? { problems: [], hosts: hostsIn(external) } : { problems, hosts }
+    return external ? { problems: [], hosts: hostsIn(external) } : { problems, hosts, usedAssets }
   })
 }
 

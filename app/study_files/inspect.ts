@@ -1,3 +1,4 @@
+import { publishedNames } from '#app/study_files/chain_tasks'
 import { readFile } from 'node:fs/promises'
 import { checkExperiment, isExperimentSource } from '#app/study_files/experiment'
 import { type OwnBundle, bundleOwnCode, isOwnSource } from '#app/study_files/own_code'
@@ -30,6 +31,17 @@ export interface Inspected extends CheckedProtocol {
   bundle?: OwnBundle
   simulation?: SimulationScript
   server?: ServerFindings['server']
+  /** The paths that its frames were seen to ask for. */
+  usedAssets?: string[]
+}
+
+class AskedFor extends Set<string> {
+  readonly asked = new Set<string>()
+
+  override has(path: string): boolean {
+    this.asked.add(path)
+    return super.has(path)
+  }
 }
 
 /** Tells which of a study's files are code that goes with this protocol. */
@@ -76,7 +88,7 @@ export async function inspect({
     return broken([{ severity: 'error', message, file: 'frames/', line: null, path: null }])
   }
 
-  const present = new Set(assets)
+  const present = new AskedFor([...assets, ...(server ? publishedNames(server.chains) : [])])
   const { limits } = options
   const trials =
     TRIALS_FILE in sources
@@ -90,6 +102,7 @@ export async function inspect({
     scripts,
     own,
     liveParts: server?.parts,
+    tasks: [...(server?.chains.tasks.keys() ?? [])],
     trials: trials?.list ?? undefined,
   })
   const simulation = await readSimulation(sources, await codeOf(bundle), limits)

@@ -1,5 +1,6 @@
 import { posix } from 'node:path'
 import * as esbuild from 'esbuild'
+import { ASSET_INDEX, INHERITED_FOLDER } from '#protocol/assets/sources'
 import type { Problem } from '#protocol/problems'
 import { TRIAL_FILES } from '#protocol/trials/read_list'
 
@@ -27,7 +28,12 @@ export const SERVER_FILES = ['server.ts', 'server.js']
 
 /** The text files that a check reads beside the protocol: frames, scripts and a trial list. */
 export function isOwnSource(path: string): boolean {
-  if ([...SIMULATION_FILES, ...SERVER_FILES, ...TRIAL_FILES].includes(path)) return true
+  if (
+    [...SIMULATION_FILES, ...SERVER_FILES, ...TRIAL_FILES, INHERITED_FOLDER + ASSET_INDEX].includes(
+      path
+    )
+  )
+    return true
   return /^(frames|server)\//.test(path) && posix.extname(path).toLowerCase() in LOADERS
 }
 
@@ -48,7 +54,9 @@ export async function bundleOwnCode(
 
 /** What is bundled for a browser must never hold the server's rules. */
 export function withoutServer(sources: Record<string, string>): Record<string, string> {
-  return Object.fromEntries(Object.entries(sources).filter(([path]) => !/^server[./]/.test(path)))
+  return Object.fromEntries(
+    Object.entries(sources).filter(([path]) => !/^(server[./]|inherited\/)/.test(path))
+  )
 }
 
 /** It reads only `sources`, never the disk or the network. `provided` is what `studyhall/study` gives. */

@@ -37,7 +37,7 @@ export interface StudyContent {
   trials?: TrialFiles
 }
 
-const KEPT = /^(assets\/|frames\/|server\/|(server|simulate)\.[jt]s$)/i
+const KEPT = /^(assets\/|inherited\/|frames\/|server\/|(server|simulate)\.[jt]s$)/i
 const MOST_CANDIDATES = 100
 
 /** Stands in where server.ts has no protocol, and is what to add other frames to. */

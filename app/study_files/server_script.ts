@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises'
+import { type DeclaredTasks, readTasks, shippingFor } from '#app/study_files/chain_tasks'
 import { SERVER_FILES, bundle } from '#app/study_files/own_code'
 import type { Limits } from '#protocol/limits'
 import { Misdeclared, leavesOf, readOutline } from '#protocol/live/outline'
@@ -14,6 +15,7 @@ export interface ServerFindings {
     parts: string[]
     /** The size of its largest group. */
     groupSize: number
+    chains: DeclaredTasks
   }
   problems: Problem[]
 }
@@ -21,7 +23,8 @@ export interface ServerFindings {
 /** Bundles server.ts with what it imports, and loads it once in a sandbox to check what it declares. */
 export async function readServerScript(
   sources: Record<string, string>,
-  limits: Limits
+  limits: Limits,
+  paths: string[] = []
 ): Promise<ServerFindings> {
   const file = SERVER_FILES.find((name) => Object.hasOwn(sources, name))
   if (!file) return { problems: [] }
@@ -36,7 +39,12 @@ export async function readServerScript(
   if (!made) return { problems }
 
   const kit = await readFile(packagePath('build/server_kit.js'), 'utf8')
-  const code = { file, kit, script: made.script, sourceMap: made.sourceMap! }
+  const code = {
+    file,
+    kit: kit + shippingFor(made.script, paths, sources),
+    script: made.script,
+    sourceMap: made.sourceMap!,
+  }
   using sandbox = new DisposableStack()
   let script: ServerScript | undefined
   try {
@@ -45,7 +53,13 @@ export async function readServerScript(
     const sizes = [...parts.values()]
       .flatMap(leavesOf)
       .map((leaf) => (leaf.type === 'grouping' ? leaf.groupSize : 1))
-    return { server: { code, parts: [...parts.keys()], groupSize: Math.max(...sizes) }, problems }
+    const chains = readTasks(script, code, paths)
+    if (!parts.size && !chains.tasks.size && !Object.keys(chains.assets).length)
+      throw new Misdeclared('The script declares no pages, tasks or assets.')
+    return {
+      server: { code, parts: [...parts.keys()], groupSize: Math.max(1, ...sizes), chains },
+      problems: [...problems, ...chains.warnings],
+    }
   } catch (error) {
     if (!(error instanceof ScriptFault || error instanceof Misdeclared)) throw error
     const place = error instanceof ScriptFault ? error.place : script!.placeOf(error.stack)

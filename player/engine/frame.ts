@@ -181,8 +181,13 @@ export class Frame<Parameters extends CommonParameters = CommonParameters, Data 
     this.#go('nextFrame', () => this.engine.run.decline(this.visit, this.#saved()))
   }
 
-  exitEarly(): void {
-    this.#go(null, () => this.engine.run.exitEarly(new Date().toISOString()))
+  exitEarly(reason?: string): void {
+    this.#go(null, () => this.engine.run.exitEarly(new Date().toISOString(), reason))
+  }
+
+  /** Leaves the screen unsaved, to frames that `insert` puts before this one. */
+  giveWay(insert: () => void): void {
+    this.#go(null, insert)
   }
 
   async #record({ playback, apart }: RecordingOptions): Promise<Recorder | null> {

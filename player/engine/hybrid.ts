@@ -33,7 +33,7 @@ export async function autopilot(engine: Engine): Promise<Autopilot> {
   return async (visit) => {
     const { frame } = visit
     inARow = frame.simulate === true || decider?.covers(frame) ? inARow + 1 : 0
-    if (!inARow || frame.kind === 'exp-live') return false
+    if (!inARow || ['exp-live', 'exp-chain-trials'].includes(frame.kind)) return false
     if (inARow > MOST_IN_A_ROW)
       throw new Error(`The study keeps coming back to the frame "${frame.id}".`)
 

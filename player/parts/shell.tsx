@@ -56,6 +56,7 @@ function FramePage({
   const main = useRef<HTMLElement>(null)
   const [asking, setAsking] = useState(false)
   const { study, mode } = engine.connection.briefing
+  const { progress } = frame.visit.frame
   useStart(() => {
     scrollTo(0, 0)
     main.current!.focus({ preventScroll: true })
@@ -84,6 +85,9 @@ function FramePage({
           <button class="link" onClick={() => setAsking(true)}>
             {t('Leave the study')}
           </button>
+        )}
+        {typeof progress === 'number' && (
+          <progress class="along" aria-label={t('Progress')} value={progress} />
         )}
       </header>
       <main ref={main} class="page" tabIndex={-1} data-frame={frame.id}>

@@ -12,6 +12,8 @@ import type { FrameDefinition } from './frame.js'
 import { imagesAudio } from './images_audio.js'
 import { imagesInfantControl, videoInfantControl } from './infant_control.js'
 import { instructions } from './instructions.js'
+import { chainTrials } from './chain_trials.js'
+import { stimulusSlider } from './tasks/slider.js'
 import { liveFrame } from './live.js'
 import { mood } from './mood.js'
 import { audioPlayer, earlyVideo, iframe, info, instructionVideo } from './pages.js'
@@ -125,6 +127,10 @@ export const CATALOGUE: Record<string, [FrameDefinition, string][]> = {
       prolificEnding,
       'Completes the session and, once the server has all of it, shows the completion code: `prolificCode`, or else `cc` from the address.',
     ],
+  ],
+  'Chains': [
+    [chainTrials, 'The trials of a `task` that server.ts declares. See [chains](chains.md).'],
+    [stimulusSlider, 'A slider whose `colour`, picture or sound follows its handle.'],
   ],
   'Live studies': [
     [

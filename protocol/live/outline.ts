@@ -135,6 +135,7 @@ const studySchema = z.strictObject(
     ...{ newCohort: maybe(hook), newSession: maybe(hook), onDropout: maybe(hook) },
     ...{ onMessage: maybe(hook), chatName: maybe(hook) },
     dropoutSeconds: z._default(seconds, 60),
+    chains: maybe(z.object({ outline: text, call: hook })),
   },
   'has to export defineServer({…}) by default'
 )
@@ -196,7 +197,7 @@ export function readFields(value: unknown, { name: of, place }: Leaf): Record<st
 export function readOutline(exported: unknown): Outline {
   const { pages, parts, ...rest } = read(studySchema, exported, 'the script')
   const lists = Object.entries({ ...(pages && { [MAIN_PART]: pages }), ...parts })
-  if (!lists.length) throw new Misdeclared('The script declares no pages.')
+
   const leaves = new Map<string, Leaf>()
 
   function nodeOf(value: unknown, around: string): Node {

@@ -1,4 +1,5 @@
 // Bundled alone, and loaded into the sandbox before a study's server.ts.
+import { ship } from '../assets/sources.js'
 import * as authoring from './authoring.js'
 import { type KitApi, Refused } from './bridge.js'
 import { forgetValues, fromJson, storeChanges, toJson } from './stored.js'
@@ -50,5 +51,5 @@ const host: KitApi = {
 
 Object.assign(globalThis, {
   console: new Proxy({}, { get: () => () => {} }),
-  studyhallServer: { authoring, host, register: (value: unknown) => void (exported = value) },
+  studyhallServer: { authoring, host, ship, register: (value: unknown) => void (exported = value) },
 })

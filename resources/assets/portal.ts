@@ -1,9 +1,12 @@
+import { takeDrops } from './dropping.js'
+
 const POLL_MS = 700
 
 /** While a job runs, the page fetches itself again and swaps in its new content, or only the parts that it marks. */
 async function followJob(): Promise<void> {
-  while (document.querySelector('[data-busy]')) {
-    await new Promise((resolve) => setTimeout(resolve, POLL_MS))
+  for (let busy; (busy = document.querySelector<HTMLElement>('[data-busy]'));) {
+    const ms = Number(busy.dataset.busy) || POLL_MS
+    await new Promise((resolve) => setTimeout(resolve, ms))
     const reply = await fetch(location.href).catch(() => null)
     if (!reply?.ok || document.querySelector(':popover-open')) continue
     const fresh = new DOMParser()
@@ -66,4 +69,5 @@ addEventListener('pageshow', () => {
   for (const button of document.querySelectorAll('[aria-busy]')) button.removeAttribute('aria-busy')
 })
 addEventListener('click', aimComment)
+document.querySelectorAll<HTMLFormElement>('form.dropping').forEach(takeDrops)
 void followJob()

@@ -22,6 +22,8 @@ import {
 } from '#validators/study'
 
 const Accesses = () => import('#controllers/accesses_controller')
+const Assets = () => import('#controllers/assets_controller')
+const Chains = () => import('#controllers/chains_controller')
 const Contact = () => import('#controllers/contact_controller')
 const Results = () => import('#controllers/results_controller')
 const Tokens = () => import('#controllers/tokens_controller')
@@ -65,6 +67,10 @@ const paged = (...query: string[]): { query: string[] } => ({ query: [...query, 
 // prettier-ignore
 function declare(): void {
   declareLive(operation)
+  operation('GET studies/:study/assets', [Assets, 'index'], READ, 'List the files in assets/, and those that are missing')
+  operation('GET studies/:study/chains', [Chains, 'index'], { data: 'read' }, "Read each task's progress", { query: ['mode'] })
+  operation('GET studies/:study/exports/chains/:name', [Chains, 'table'], { data: 'read' }, 'Download chains.csv, nodes.csv, trials.csv or participants.csv', { query: ['mode'] })
+  operation('GET studies/:study/exports/assets.zip', [Chains, 'assets'], { data: 'read' }, "Download the tasks' assets", { query: ['mode', 'assets', 'personal'] })
   operation('GET me', [Site, 'me'], 'researcher', "The token's owner")
   operation('GET tokens', [Tokens, 'index'], 'researcher', 'List your tokens')
   operation('POST tokens', [Tokens, 'store'], 'researcher', 'Make a token, given one with every scope', { body: tokenValidator, status: 201 })

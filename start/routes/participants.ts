@@ -37,6 +37,7 @@ function accounts(): void {
   router.post('/password-reset/:token', [Passwords, 'reset']).use(anyone)
   router.get('/account/manage', [Account, 'edit']).use(signedIn)
   router.post('/account/manage', [Account, 'update']).use(signedIn)
+  router.post('/account/sign-ins', [Account, 'endOthers']).use(signedIn)
   router.post('/account/password', [Passwords, 'change']).use(signedIn)
 }
 

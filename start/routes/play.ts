@@ -8,12 +8,13 @@ const Published = () => import('#controllers/play/published_controller')
 router
   .group(() => {
     router.post('/play/v1/sessions', [PlaySessions, 'store']).use(access('anyone'))
+    router.post('/play/v1/sessions/:session/events', [PlaySessions, 'append']).use(access('saver'))
     router
       .group(() => {
         router.get('/', [PlaySessions, 'show'])
         router.get('/context', [PlaySessions, 'context'])
         router.get('/events', [PlaySessions, 'events'])
-        router.post('/events', [PlaySessions, 'append'])
+
         router.post('/assignments', [PlaySessions, 'assign'])
         router.put('/recordings/:key', [PlayRecordings, 'open'])
         router

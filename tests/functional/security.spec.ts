@@ -22,7 +22,7 @@ async function withSecondStep() {
     new TOTP({ secret }).generate({ timestamp: Date.now() + steps * 30_000 })
   const used = code()
   const { text } = await web.post('/2fa-setup/', { code: used })
-  return { person, web, secret, code, used, recovery: text.match(/\b(\w{4}-){3}\w{4}\b/g) }
+  return { person, web, secret, code, used, recovery: text.match(/\b([A-Z\d]{4}-){5}\w{4}\b/g) }
 }
 
 async function afterPassword({ email }) {

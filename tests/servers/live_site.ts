@@ -3,13 +3,13 @@ import { openAsBlob } from 'node:fs'
 import { newDatabase } from '#tests/servers/postgres'
 import { freePort } from '#tests/servers/processes'
 import { newRedis } from '#tests/servers/redis'
+import { approve } from '#tests/support/checks'
 import { serve, superuserOf, worker } from '#tests/support/cli'
 import { ApiClient } from '#tests/support/clients'
 import { eventually, folderWith, zipWith } from '#tests/support/scratch'
 
 /** One process on SQLite or, `atScale`, two web processes and a worker on PostgreSQL and Redis. */
-export async function startLiveSite({ atScale = false, settings = {} } = {}) {
-  const data = folderWith()
+export async function startLiveSite({ atScale = false, settings = {}, data = folderWith() } = {}) {
   const ports = await Promise.all(Array.from({ length: atScale ? 2 : 1 }, freePort))
   const [database, redis] = atScale ? await Promise.all([newDatabase(), newRedis()]) : []
   const env = {
@@ -33,7 +33,7 @@ export async function startLiveSite({ atScale = false, settings = {} } = {}) {
   const killWebs = () => Promise.all(site.webs.map((web) => web.stop('SIGKILL')))
 
   const site = {
-    ...{ api, redis, webs: first },
+    ...{ api, redis, data, env, webs: first },
     playUrls: ports.map((port) => `http://127.0.0.1:${port}`),
 
     async deploy(files, details = {}) {
@@ -47,8 +47,8 @@ export async function startLiveSite({ atScale = false, settings = {} } = {}) {
         form.set(name, value)
       form.set('upload', await openAsBlob(await zipWith(files)), 'study.zip')
       const { id } = await api.must('POST', 'studies', form)
-      for (const name of ['submit', 'approve'])
-        await api.must('POST', `studies/${id}/transitions`, { name })
+      await api.must('POST', `studies/${id}/transitions`, { name: 'submit' })
+      await approve(api, id)
       const started = await api.must('POST', `studies/${id}/builds`, { kind: 'deploy' })
       const build = await eventually(async () => {
         const found = await api.must('GET', `builds/${started.id}`)

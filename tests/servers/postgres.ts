@@ -6,7 +6,8 @@ import { dirname, join } from 'node:path'
 import pg from 'pg'
 import { freePort, launch, shared } from '#tests/servers/processes'
 
-const postgres = shared(async () => {
+/** `down` is a crash, after which it has to recover from its log. */
+export async function newCluster() {
   const bin = dirname(globSync('/usr/lib/postgresql/*/bin/initdb').at(-1))
   // PostgreSQL refuses to run as root.
   const [uid, gid] = ['-u', '-g'].map((flag) => Number(execFileSync('id', [flag, 'postgres'])))
@@ -25,9 +26,18 @@ const postgres = shared(async () => {
 
   const port = await freePort()
   const args = ['-D', 'data', '-h', '127.0.0.1', '-p', String(port), '-k', cwd]
-  await launch(`${bin}/postgres`, args, /ready to accept connections/, options)
-  return `postgres://postgres:${password}@127.0.0.1:${port}`
-})
+  let server
+  const cluster = {
+    url: `postgres://postgres:${password}@127.0.0.1:${port}`,
+    up: async () =>
+      void (server = await launch(`${bin}/postgres`, args, /ready to accept connections/, options)),
+    down: () => server.stop('SIGQUIT'),
+  }
+  await cluster.up()
+  return cluster
+}
+
+const postgres = shared(async () => (await newCluster()).url)
 
 export async function query(url, sql, values?) {
   const client = new pg.Client(url)

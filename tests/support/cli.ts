@@ -11,7 +11,7 @@ async function environment(args, more) {
   const data = DATABASE_URL && args.includes('--data') && args[args.indexOf('--data') + 1]
   return {
     ...rest,
-    ...(data && !more.DATABASE_URL && { DATABASE_URL: await databaseFor(data) }),
+    ...(data && !('DATABASE_URL' in more) && { DATABASE_URL: await databaseFor(data) }),
     ...more,
   }
 }

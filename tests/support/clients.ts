@@ -82,7 +82,8 @@ export class WebClient {
   /** With `from`, the page that holds the form, errors come back to that page as they do in a browser. */
   async post(path, fields = {}, from?) {
     const { text } = await this.get('/login/')
-    const body = new URLSearchParams({ _csrf: /name=.?_csrf.? value=.?([\w-]+)/.exec(text)[1] })
+    const body = fields instanceof FormData ? fields : new URLSearchParams()
+    body.set('_csrf', /name=.?_csrf.? value=.?([\w-]+)/.exec(text)[1])
     for (const [name, value] of Object.entries(fields))
       for (const item of [value].flat()) body.append(name, item)
     return this.send(path, {
@@ -112,8 +113,8 @@ export function getFromHost(address, headers = {}) {
       headers: { host: url.host, ...headers },
     }
     const sent = request(options, async (reply) => {
-      const text = Buffer.concat(await reply.toArray()).toString()
-      resolve({ status: reply.statusCode, headers: reply.headers, text })
+      const bytes = Buffer.concat(await reply.toArray())
+      resolve({ status: reply.statusCode, headers: reply.headers, text: String(bytes), bytes })
     })
     sent.on('error', reject).end()
   })

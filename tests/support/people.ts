@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import hash from '@adonisjs/core/services/hash'
+import { Scrypt } from '@adonisjs/core/hash/drivers/scrypt'
 import { createApiToken } from '#app/accounts/accounts'
 import { siteDay } from '#app/site/clock'
 import Job from '#models/job'
@@ -13,7 +13,8 @@ import { portal } from '#tests/support/portal'
 import { eventually } from '#tests/support/scratch'
 
 export const PASSWORD = 'correct horse battery'
-const hashed = await hash.make(PASSWORD)
+// A hash names its own cost, and a low one keeps the tests' many sign-ins quick.
+const hashed = await new Scrypt({ cost: 256 }).make(PASSWORD)
 
 export const newEmail = (word = 'person') => `${word}-${randomUUID().slice(0, 8)}@example.org`
 

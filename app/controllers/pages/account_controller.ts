@@ -1,10 +1,12 @@
+import { confirmPassword, signInsOf } from '#app/accounts/passwords'
+import { refuseWeak } from '#app/accounts/weak_passwords'
 import type { HttpContext } from '@adonisjs/core/http'
 import { createAccount } from '#app/accounts/accounts'
 import { phrase } from '#app/site/language'
 import { Throttle } from '#app/site/throttle'
 import { done, nextPage, rememberNext } from '#controllers/pages/forms'
 import { signIn } from '#controllers/pages/signing_in'
-import { nameValidator, signUpValidator } from '#validators/account'
+import { currentPasswordValidator, nameValidator, signUpValidator } from '#validators/account'
 
 const signUps = new Throttle(
   'sign-up',
@@ -22,6 +24,7 @@ export default class AccountController {
 
   async store(ctx: HttpContext): Promise<void> {
     const account = await ctx.request.validateUsing(signUpValidator)
+    await refuseWeak(account.password)
     await signUps.count(ctx.request.ip())
     const user = await createAccount({
       ...account,
@@ -45,8 +48,20 @@ export default class AccountController {
       )
   }
 
-  edit({ view }: HttpContext): Promise<string> {
-    return view.render('account/manage')
+  async edit({ view, user, session }: HttpContext): Promise<string> {
+    const others = await signInsOf(user)
+      .whereNot('id', session.sessionId)
+      .where('expires_at', '>', new Date())
+      .select('id')
+    return view.render('account/manage', { others: others.length })
+  }
+
+  async endOthers(ctx: HttpContext): Promise<void> {
+    const { request, user, session } = ctx
+    const given = await request.validateUsing(currentPasswordValidator)
+    await confirmPassword(user, given.current_password, request.ip())
+    await signInsOf(user).whereNot('id', session.sessionId).delete()
+    done(ctx, '/account/manage/', phrase('Saved.'))
   }
 
   async update(ctx: HttpContext): Promise<void> {

@@ -11,6 +11,8 @@ const SECOND_STEP_MS = 10 * 60_000
 export async function signIn(ctx: HttpContext, user: User): Promise<void> {
   ctx.session.forget('half_signed_in')
   await ctx.auth.use('web').login(user)
+  ctx.session.put('signed_in_at', Date.now())
+  ctx.logger.info({ account: user.id }, 'signed in')
   // The tag is how a new password finds every browser to sign out.
   await ctx.session.tag(String(user.id))
   setCsrfCookie(ctx.response, ctx.session.sessionId)

@@ -60,9 +60,9 @@ export default class PlaySessionsController {
     return { events: stored.map(({ event }) => event).filter(({ seq }) => seq < FIRST_OWN_SEQ) }
   }
 
-  async append({ request, studySession, superseded }: HttpContext): Promise<object> {
+  async append({ request, saverId, studySession, superseded }: HttpContext): Promise<object> {
     const events = readEvents(await readJson(request))
-    if (!superseded) return { acknowledged: await append(studySession.id, events) }
+    if (!superseded) return { acknowledged: await append(saverId ?? studySession.id, events) }
     await keepSuperseded(studySession, events)
     throw wentElsewhere()
   }
