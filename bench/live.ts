@@ -7,7 +7,7 @@ import { setTimeout } from 'node:timers/promises'
 import { WebSocket } from 'ws'
 import { LiveLine } from '#protocol/live/line'
 import { packagePath } from '#start/paths'
-import { startLiveSite } from '#tests/servers/live_site'
+import { startPlainSite } from '#tests/servers/plain_site'
 import { launch } from '#tests/servers/processes'
 import { serverWith } from '#tests/support/game'
 import { Visitor } from '#tests/support/live'
@@ -55,7 +55,7 @@ async function rateOf(count) {
   return (1000 * (count() - before)) / (performance.now() - start)
 }
 
-await using site = await startLiveSite()
+await using site = await startPlainSite()
 const config = await site.deploy({ 'server.ts': SERVER })
 const { sname, players } = await site.api.must('POST', 'sessions', {
   config,

@@ -1,8 +1,9 @@
-import { type QuickJSContext, type QuickJSHandle, Scope, getQuickJS } from 'quickjs-emscripten'
+import { type QuickJSContext, type QuickJSHandle, Scope } from 'quickjs-emscripten'
 import { type Limits, describeLimit } from '#protocol/limits'
 import { Random } from '#protocol/random'
 import { diffuseWithSeed } from '#protocol/sampling/helpers'
 import { SCRIPT_CALLER, type ScriptError, type ScriptHost, readOutcome } from '#protocol/scripts'
+import { Engine } from '#sandbox/engine'
 
 const BROWSER_GLOBALS = `
   globalThis.window = globalThis
@@ -10,27 +11,25 @@ const BROWSER_GLOBALS = `
 
 /** One session's scripts, with no files and no network, under limits on time and memory. */
 export class QuickJsScripts implements ScriptHost, Disposable {
+  #vm: QuickJSContext
   #caller: QuickJSHandle
   #random?: Random
   #deadline = Infinity
 
   /** `code` is what runs first: the kit, and the study's own frames. */
   static async create(limits: Limits, code: string[] = []): Promise<QuickJsScripts> {
-    const quickjs = await getQuickJS()
     using setUp = new DisposableStack()
-    const scripts = setUp.use(new QuickJsScripts(quickjs.newContext(), limits))
+    const scripts = setUp.use(new QuickJsScripts(await Engine.take(), limits))
     for (const text of code) scripts.call(`function () { ${text}\n}`, [], new Random(0))
     setUp.move()
     return scripts
   }
 
   private constructor(
-    private vm: QuickJSContext,
+    private engine: Engine,
     private limits: Limits
   ) {
-    vm.runtime.setMemoryLimit(limits.scriptBytes)
-    vm.runtime.setMaxStackSize(256 * 1024)
-    vm.runtime.setInterruptHandler(() => Date.now() > this.#deadline)
+    const vm = (this.#vm = engine.open(limits, () => Date.now() > this.#deadline))
     vm.unwrapResult(vm.evalCode(BROWSER_GLOBALS)).dispose()
     this.#caller = vm.unwrapResult(vm.evalCode(SCRIPT_CALLER))
     Scope.withScope((scope) => {
@@ -47,49 +46,49 @@ export class QuickJsScripts implements ScriptHost, Disposable {
   }
 
   call(source: string, args: unknown[], random: Random): unknown {
-    const { vm } = this
     this.#random = random
     this.#deadline = Date.now() + this.limits.scriptMs
-
-    return Scope.withScope((scope) => {
-      const inputs = [source, JSON.stringify(args)].map((text) => scope.manage(vm.newString(text)))
-      const result = vm.callFunction(this.#caller, vm.undefined, inputs)
-      if (result.error) throw new Error(this.#explain(vm.dump(scope.manage(result.error))))
-      const outcome = vm.getString(scope.manage(result.value))
-      this.#runPromises()
-      return this.#read(outcome)
-    })
-  }
-
-  [Symbol.dispose](): void {
-    this.#caller.dispose()
-    this.vm.dispose()
-  }
-
-  #runPromises(): void {
-    const { runtime } = this.vm
-    while (runtime.hasPendingJob()) {
-      runtime.executePendingJobs(100).dispose()
-      if (Date.now() > this.#deadline) throw new Error(this.#explain(null))
-    }
-  }
-
-  #read(outcome: string): unknown {
     try {
-      return readOutcome(outcome)
+      if (!this.engine.exhausted) {
+        const outcome = this.#run(source, args)
+        if (!this.engine.exhausted) return readOutcome(outcome)
+      }
+      throw new Error('out of memory')
     } catch (error) {
       const thrown = error as ScriptError
       throw Object.assign(thrown, { message: this.#explain(thrown) })
     }
   }
 
-  #explain(thrown: { message?: string } | null): string {
+  [Symbol.dispose](): void {
+    this.engine.close([this.#caller])
+  }
+
+  #run(source: string, args: unknown[]): string {
+    const vm = this.#vm
+    return Scope.withScope((scope) => {
+      const inputs = [source, JSON.stringify(args)].map((text) => scope.manage(vm.newString(text)))
+      const result = vm.callFunction(this.#caller, vm.undefined, inputs)
+      if (result.error) {
+        const thrown = vm.dump(scope.manage(result.error))
+        throw new Error(thrown?.message ?? String(thrown))
+      }
+      const outcome = vm.getString(scope.manage(result.value))
+      while (vm.runtime.hasPendingJob() && !this.engine.exhausted) {
+        vm.runtime.executePendingJobs(100).dispose()
+        if (Date.now() > this.#deadline) throw new Error('interrupted')
+      }
+      return outcome
+    })
+  }
+
+  #explain({ message }: Error): string {
+    if (this.engine.exhausted || message.endsWith('out of memory')) {
+      return `it used more memory than the limit of ${describeLimit(this.limits, 'scriptBytes')}`
+    }
     if (Date.now() > this.#deadline) {
       return `it ran for more milliseconds than the limit of ${describeLimit(this.limits, 'scriptMs')}`
     }
-    if (thrown?.message?.endsWith('out of memory')) {
-      return `it used more memory than the limit of ${describeLimit(this.limits, 'scriptBytes')}`
-    }
-    return thrown?.message ?? String(thrown)
+    return message
   }
 }

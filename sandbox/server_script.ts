@@ -1,12 +1,8 @@
 import { SourceMap, type SourceMapping } from 'node:module'
-import {
-  type QuickJSContext,
-  type QuickJSHandle,
-  type QuickJSWASMModule,
-  getQuickJS,
-} from 'quickjs-emscripten'
+import type { QuickJSContext, QuickJSHandle } from 'quickjs-emscripten'
 import { type Limits, describeLimit } from '#protocol/limits'
 import { BUNDLE_NAME, type Hook, type KitApi } from '#protocol/server/bridge'
+import { Engine } from '#sandbox/engine'
 
 /** A study's server.ts, bundled. */
 export interface ServerCode {
@@ -57,22 +53,25 @@ export class ServerScript implements Disposable {
   onCall?: () => void
   #map: SourceMap
   #places = new Map<string, Place>()
+  #engine?: Engine
   #vm?: QuickJSContext
   #api = new Map<keyof KitApi, QuickJSHandle>()
   #services = WHILE_LOADING
   #deadline = Infinity
 
   static async load(code: ServerCode, limits: Limits): Promise<ServerScript> {
-    return new ServerScript(await getQuickJS(), code, limits)
+    const engine = await Engine.take()
+    await Engine.stock()
+    return new ServerScript(engine, code, limits)
   }
 
   private constructor(
-    private quickjs: QuickJSWASMModule,
+    engine: Engine,
     private code: ServerCode,
     private limits: Limits
   ) {
     this.#map = new SourceMap(JSON.parse(code.sourceMap))
-    this.exported = JSON.parse(this.#start())
+    this.exported = JSON.parse(this.#start(engine))
   }
 
   /** `args` and the value are encoded. `declared` is the stack to blame for a fault that has none. */
@@ -83,7 +82,7 @@ export class ServerScript implements Disposable {
     declared = ''
   ): { value?: unknown; refused?: string } {
     this.onCall?.()
-    if (!this.#vm) this.#start()
+    if (!this.#vm) this.#start(Engine.spare())
     const vm = this.#vm!
     this.#services = services
     this.#deadline = Date.now() + this.limits.scriptMs
@@ -92,7 +91,7 @@ export class ServerScript implements Disposable {
       // What a hook has left running must not run during another's turn.
       while (vm.runtime.hasPendingJob()) {
         vm.runtime.executePendingJobs(100).dispose()
-        if (Date.now() > this.#deadline) throw new Error('interrupted')
+        this.#stopAtLimits()
       }
       return JSON.parse(outcome ?? this.#invoke('finish')!) ?? {}
     })
@@ -115,23 +114,21 @@ export class ServerScript implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    const vm = this.#vm
-    this.#vm = undefined
-    for (const handle of this.#api.values()) handle.dispose()
+    this.#engine?.close(this.#api.values())
+    this.#engine = this.#vm = undefined
     this.#api.clear()
-    vm?.dispose()
   }
 
-  #start(): string {
-    const vm = (this.#vm = this.quickjs.newContext())
-    vm.runtime.setMemoryLimit(this.limits.scriptBytes)
-    vm.runtime.setMaxStackSize(256 * 1024)
-    vm.runtime.setInterruptHandler(() => Date.now() > this.#deadline)
+  #start(engine?: Engine): string {
+    if (!engine)
+      throw new ScriptFault('It is starting again after it passed a limit', this.placeOf(''))
+    this.#engine = engine
+    const vm = (this.#vm = engine.open(this.limits, () => Date.now() > this.#deadline))
     this.#services = WHILE_LOADING
     this.#deadline = Infinity
     const host = vm.newFunction('studyhallHost', (...given) => {
       // The interpreter looks at the clock only now and then, and a service can be slow.
-      if (Date.now() > this.#deadline) throw new Error('interrupted')
+      this.#stopAtLimits()
       const [service, ...texts] = given.map((handle) => vm.getString(handle))
       const answer = this.#services.ask(service, ...texts)
       return answer === undefined ? vm.undefined : vm.newString(answer)
@@ -157,6 +154,10 @@ export class ServerScript implements Disposable {
     }
   }
 
+  #stopAtLimits(): void {
+    if (this.#engine!.exhausted || Date.now() > this.#deadline) throw new Error('interrupted')
+  }
+
   #invoke(name: keyof KitApi, ...args: QuickJSHandle[]): string | undefined {
     const vm = this.#vm!
     const result = vm.callFunction(this.#api.get(name)!, vm.undefined, args)
@@ -173,14 +174,17 @@ export class ServerScript implements Disposable {
 
   #guarded<T>(declared: string, work: () => T): T {
     try {
-      return work()
+      const result = work()
+      // A script can catch the failure of an allocation.
+      if (this.#engine!.exhausted) throw new Error('out of memory')
+      return result
     } catch (thrown) {
       const { name = 'Error', message, stack = '' } = (thrown ?? {}) as Partial<Error>
       const limit =
-        Date.now() > this.#deadline
-          ? `It ran for more milliseconds than the limit of ${describeLimit(this.limits, 'scriptMs')}`
-          : (thrown === null || message === 'out of memory') &&
-            `It used more memory than the limit of ${describeLimit(this.limits, 'scriptBytes')}`
+        this.#engine!.exhausted || message === 'out of memory'
+          ? `It used more memory than the limit of ${describeLimit(this.limits, 'scriptBytes')}`
+          : Date.now() > this.#deadline &&
+            `It ran for more milliseconds than the limit of ${describeLimit(this.limits, 'scriptMs')}`
       // The script was stopped anywhere, and may still hold all its memory. The next call starts it anew.
       if (limit) this[Symbol.dispose]()
       const words = limit || (message === undefined ? String(thrown) : `${name}: ${message}`)

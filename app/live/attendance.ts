@@ -7,7 +7,7 @@ import { type Post, command, reportFailure } from '#app/live/lanes'
 import { seatFor } from '#app/live/seats'
 import { PROCESS } from '#app/push/channel'
 import type { Caller, SocketRoute } from '#app/push/sockets'
-import { serverOf } from '#app/server_scripts/script_thread'
+import { liveServerOf } from '#app/server_scripts/script_thread'
 import { hadToken } from '#app/sessions/resume'
 import { kindOf } from '#app/sessions/start'
 import { SHARED_ORIGIN } from '#app/site/addresses'
@@ -143,7 +143,7 @@ async function admit({ params: [id], origin }: Caller, token: string): Promise<S
       'Begin with {"type": "hello", "token", "client"}, from the study\'s own page.'
     )
   }
-  if (!(await serverOf(session.revisionId))) throw invalid('This study has no live pages.')
+  if (!(await liveServerOf(session.revisionId))) throw invalid('This study has no live pages.')
   return seatFor(session)
 }
 

@@ -10,7 +10,7 @@ import type { ToEngine } from '#app/live/engine/thread'
 import type { Changes, Command, Delivery, TurnOutput } from '#app/live/engine/types'
 import { type Marks, Overtaken, isEmpty, readHead, readNews, writeChanges } from '#app/live/store'
 import { PROCESS, publish } from '#app/push/channel'
-import { ScriptThread, serverOf } from '#app/server_scripts/script_thread'
+import { ScriptThread, liveServerOf } from '#app/server_scripts/script_thread'
 import type Cohort from '#models/cohort'
 import { Line } from '#simulation/line'
 import { services } from '#start/services'
@@ -187,7 +187,7 @@ class Lane {
   async #thread(): Promise<NonNullable<Engine['thread']>> {
     const engine = this.#engine
     if (engine.thread && !engine.thread.ended) return engine.thread
-    const server = await serverOf(this.cohort.revisionId!)
+    const server = await liveServerOf(this.cohort.revisionId!)
     if (!server) throw conflict('This study has no live pages.')
     return (engine.thread = new ScriptThread('app/live/engine/thread.js', server.code))
   }

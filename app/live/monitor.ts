@@ -5,7 +5,7 @@ import { COHORT } from '#app/live/engine/ledger'
 import type { CohortState, SeatState } from '#app/live/engine/types'
 import { hiddenSeats } from '#app/live/exports/visibility'
 import { personalLink } from '#app/live/seats'
-import { serverOf } from '#app/server_scripts/script_thread'
+import { liveServerOf } from '#app/server_scripts/script_thread'
 import type Cohort from '#models/cohort'
 import type Study from '#models/study'
 import type { JsonObject } from '#protocol/json'
@@ -48,7 +48,8 @@ export async function whereabouts(cohort: Cohort): Promise<Whereabouts[]> {
     .whereRaw("owner not like 'group/%'")
   const states = new Map(stored.map(({ owner, state }) => [owner, JSON.parse(state)]))
   const hosts = (states.get(COHORT) as CohortState | undefined)?.hosts ?? {}
-  const parts = (cohort.revisionId && (await serverOf(cohort.revisionId))?.parts.length) || Infinity
+  const parts =
+    (cohort.revisionId && (await liveServerOf(cohort.revisionId))?.parts.length) || Infinity
 
   return rows.map((row) => {
     const state: Partial<SeatState> = states.get(`session/${row.number}`) ?? {}

@@ -1,7 +1,7 @@
 import logger from '@adonisjs/core/services/logger'
 import { conflict } from '#app/exceptions/refusal'
 import { seatsFor } from '#app/live/cohorts'
-import { serverOf } from '#app/server_scripts/script_thread'
+import { liveServerOf } from '#app/server_scripts/script_thread'
 import { simulate } from '#app/simulations/run'
 import { playerUrl } from '#app/site/addresses'
 import type Study from '#models/study'
@@ -23,7 +23,8 @@ export async function previewSideBySide(
   actor: User
 ): Promise<string> {
   if (!study.previewRevisionId) throw conflict('The study has no preview yet. Build one first.')
-  if (!(await serverOf(study.previewRevisionId))) throw conflict('The preview has no live pages.')
+  if (!(await liveServerOf(study.previewRevisionId)))
+    throw conflict('The preview has no live pages.')
   const seats = await seatsFor(study, 'preview', shown + simulated)
 
   if (simulated) {

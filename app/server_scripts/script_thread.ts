@@ -20,6 +20,12 @@ export function serverOf(revisionId: number): Promise<ServerFindings['server']> 
   })
 }
 
+/** The same, if it declares live pages and not only chains or assets. */
+export async function liveServerOf(revisionId: number): Promise<ServerFindings['server']> {
+  const server = await serverOf(revisionId)
+  return server?.parts.length ? server : undefined
+}
+
 /** A thread for one study's server.ts, so that its hooks hold up no other study. */
 export class ScriptThread<Input, Output> {
   #worker: Worker

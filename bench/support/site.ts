@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { join } from 'node:path'
 import { packagePath } from '#start/paths'
-import { startLiveSite } from '#tests/servers/live_site'
+import { startPlainSite } from '#tests/servers/plain_site'
 import { launch } from '#tests/servers/processes'
 import { ApiClient } from '#tests/support/clients'
 import { folderWith } from '#tests/support/scratch'
@@ -14,7 +14,7 @@ export const PLAIN = {
 }
 
 export function siteForLoad(options = {}) {
-  return startLiveSite({ ...options, settings: { LIMIT_SESSION_EVENTS: '10000000' } })
+  return startPlainSite({ ...options, settings: { LIMIT_SESSION_EVENTS: '10000000' } })
 }
 
 /** Sessions for `saveLoad`, dealt out among these web processes. */

@@ -8,7 +8,7 @@ import {
 } from 'node:fs'
 import { join } from 'node:path'
 import { test } from '@japa/runner'
-import { startLiveSite } from '#tests/servers/live_site'
+import { startPlainSite } from '#tests/servers/plain_site'
 import { studyhall } from '#tests/support/cli'
 import { checkRestored, must } from '#tests/support/restoring'
 import { fillSample, guestOf, readSample } from '#tests/support/sample_site'
@@ -16,7 +16,7 @@ import { folderWith } from '#tests/support/scratch'
 
 test('a backup of a site at work restores to the same exports, and no damaged or newer one does', async (context) => {
   const { assert } = context
-  await using site = await startLiveSite()
+  await using site = await startPlainSite()
   const sample = await fillSample(site)
   const before = await readSample(site.api, sample)
   assert.lengthOf(Object.keys(before), 12)

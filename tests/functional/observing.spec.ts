@@ -1,6 +1,6 @@
 import db from '@adonisjs/lucid/services/db'
 import { test } from '@japa/runner'
-import { startLiveSite } from '#tests/servers/live_site'
+import { startPlainSite } from '#tests/servers/plain_site'
 import { ApiClient, WebClient } from '#tests/support/clients'
 import { PASSWORD, family, researcher, superuser } from '#tests/support/people'
 import { portal } from '#tests/support/portal'
@@ -30,7 +30,7 @@ test('metrics count requests by route, for an admin alone', async ({ assert }) =
 test('the fullest log is JSON, tells of sign-ins and refusals, and holds no secret, address or answer', async ({
   assert,
 }) => {
-  await using site = await startLiveSite({ settings: { LOG_LEVEL: 'debug' } })
+  await using site = await startPlainSite({ settings: { LOG_LEVEL: 'debug' } })
   const guest = await guestOf(site.playUrls[0], await site.deploy({ 'protocol.json': SMALL }))
   await guest.must('POST', 'events?PROLIFIC_PID=someone', {
     events: [{ seq: 1, type: 'frame', frame: 'a', data: 'an answer' }],

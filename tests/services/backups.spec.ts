@@ -1,5 +1,5 @@
 import { test } from '@japa/runner'
-import { startLiveSite } from '#tests/servers/live_site'
+import { startPlainSite } from '#tests/servers/plain_site'
 import { newDatabase } from '#tests/servers/postgres'
 import { newBucket } from '#tests/servers/stores'
 import { checkRestored, must } from '#tests/support/restoring'
@@ -9,7 +9,7 @@ import { folderWith } from '#tests/support/scratch'
 test('a site moves from SQLite and a folder to PostgreSQL and two buckets, and back', async (context) => {
   // An empty address keeps a command on SQLite, where these tests would give it PostgreSQL.
   const embedded = { DATABASE_URL: '' }
-  await using site = await startLiveSite({ settings: embedded })
+  await using site = await startPlainSite({ settings: embedded })
   const sample = await fillSample(site)
   const expected = { token: site.api.token, sample, before: await readSample(site.api, sample) }
   const [there, back] = [folderWith(), folderWith()]

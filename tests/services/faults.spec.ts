@@ -7,7 +7,7 @@ import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import { test } from '@japa/runner'
 import { Random } from '#protocol/random'
-import { startLiveSite } from '#tests/servers/live_site'
+import { startPlainSite } from '#tests/servers/plain_site'
 import { newCluster } from '#tests/servers/postgres'
 import { COUNTING, Taker, breachesIn, chainRows, filesFor } from '#tests/support/chains'
 import { Visitor } from '#tests/support/live'
@@ -48,7 +48,7 @@ test.group('Faults', () => {
     assert,
     cleanup,
   }) => {
-    await using site = await startLiveSite({ settings: SQLITE })
+    await using site = await startPlainSite({ settings: SQLITE })
     const plain = await site.deploy(PLAIN)
     const chained = await site.deploy(
       filesFor(
@@ -150,7 +150,7 @@ test.group('Faults', () => {
     const data = folderWith()
     execFileSync('mount', ['-t', 'tmpfs', '-o', 'size=48m', 'tmpfs', data])
     cleanup(() => void execFileSync('umount', ['--lazy', data]))
-    await using site = await startLiveSite({ data, settings: SQLITE })
+    await using site = await startPlainSite({ data, settings: SQLITE })
     const guest = await guestOf(site.playUrls[0], await site.deploy(PLAIN))
     await guest.must('PUT', CLIP, { frame: 'a', consent: false, type: 'video/webm' })
 
@@ -179,7 +179,7 @@ test.group('Faults', () => {
     assert,
   }) => {
     const cluster = await newCluster()
-    await using site = await startLiveSite({
+    await using site = await startPlainSite({
       settings: { DATABASE_URL: `${cluster.url}/postgres` },
     })
     const study = await site.deploy(PLAIN)
@@ -201,7 +201,7 @@ test.group('Faults', () => {
   })
 
   test('a server that is told to stop finishes the save that it has begun', async ({ assert }) => {
-    await using site = await startLiveSite({ settings: SQLITE })
+    await using site = await startPlainSite({ settings: SQLITE })
     const guest = await guestOf(site.playUrls[0], await site.deploy(PLAIN))
     const headers = { authorization: `Bearer ${guest.token}`, expect: '100-continue' }
     const saving = request(`${guest.base}/events`, { method: 'POST', headers })

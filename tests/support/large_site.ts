@@ -53,7 +53,9 @@ export async function growingSite() {
           ...JSON.parse(row.details),
           ...years,
           criteria_expression:
-            index % 3 ? '' : `speaks_fr AND gestational_age_in_weeks ${index % 2 ? ">" : "!="} ${24 + (index % 14)}`,
+            index % 3
+              ? ''
+              : `speaks_fr AND gestational_age_in_weeks ${index % 2 ? '>' : '!='} ${24 + (index % 14)}`,
         }),
       }
     })

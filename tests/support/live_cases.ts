@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises'
 import { test } from '@japa/runner'
-import { startLiveSite } from '#tests/servers/live_site'
+import { startPlainSite } from '#tests/servers/plain_site'
 import { unzip } from '#tests/support/archives'
 import { ApiClient } from '#tests/support/clients'
 import { serverWith } from '#tests/support/game'
@@ -43,7 +43,7 @@ export function liveCases(title, options, more = (_tools) => {}) {
     let study
     let opened = []
     group.setup(async () => {
-      site = await startLiveSite(options)
+      site = await startPlainSite(options)
       const details = { exit_url: 'http://127.0.0.1:9/done?survey_code={SONA_ID}' }
       study = await site.deploy(
         {

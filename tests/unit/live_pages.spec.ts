@@ -225,7 +225,7 @@ test.group('Live pages', () => {
     const source = serverOf(`page('A', { fields: { ${N} }, beforeNext(me) { me.cohort.touched = true
       if (me.n === 1) me.nothing.here
       if (me.n === 2) for (;;);
-      if (me.n === 3) 'x'.repeat(2 ** 28)
+      if (me.n === 3) Array.from({ length: 100 }, () => new Uint8Array(2 ** 20))
       if (me.n === 4) me.sum = decimal(1) + 1
       if (me.n === 5) me['a b'] = 1
       if (me.n === 6) me.share = me.missing / 2

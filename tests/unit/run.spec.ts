@@ -170,6 +170,21 @@ test.group('The sandbox', () => {
     assert.equal(call('() => 1 + 1'), 2)
   })
 
+  test('adds up what a script keeps, even if it catches the refusal, and spares other scripts', async ({
+    assert,
+  }) => {
+    const keep = async (megabytes, around = (code) => code) => {
+      using own = await QuickJsScripts.create({ ...DEFAULT_LIMITS, scriptMs: 20_000 })
+      const hoard = `while (all.length < ${megabytes * 16}) all.push(new Uint8Array(2 ** 16))`
+      return own.call(`() => { const all = []; ${around(hoard)}; return 1 }`, [], new Random(1))
+    }
+    assert.equal(await keep(60), 1)
+    await assert.rejects(() => keep(80), /LIMIT_SCRIPT_BYTES/)
+    await assert.rejects(() => keep(80, (code) => `try { ${code} } catch {}`), /LIMIT_SCRIPT_BYTES/)
+    assert.equal(await keep(60), 1)
+    assert.equal(call('() => 1 + 1'), 2)
+  })
+
   test('offers no files or network, and seeds Math.random', ({ assert }) => {
     assert.deepEqual(call('() => [typeof process, typeof require, typeof fetch]'), [
       'undefined',

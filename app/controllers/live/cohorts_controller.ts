@@ -7,7 +7,7 @@ import { hasServer } from '#app/live/seats'
 import { previewSideBySide } from '#app/live/side_by_side'
 import { dataPermission } from '#app/permissions/data_modes'
 import { whereAllowed } from '#app/permissions/permits'
-import { serverOf } from '#app/server_scripts/script_thread'
+import { liveServerOf } from '#app/server_scripts/script_thread'
 import { pageOf } from '#app/site/lists'
 import { cohortShape, seatedShape, studyToRun } from '#controllers/live/shapes'
 import { done, studyPath } from '#controllers/pages/forms'
@@ -40,7 +40,7 @@ export default class CohortsController {
     const rooms = held.has('change_status')
       ? await Room.query().where('study_id', study.id).preload('cohort').orderBy('name')
       : []
-    const previewed = study.previewRevisionId && (await serverOf(study.previewRevisionId))
+    const previewed = study.previewRevisionId && (await liveServerOf(study.previewRevisionId))
     return view.render('live/index', {
       ...{ rooms, readable, roomUrl, cohorts: await pageOf(cohorts, request, 20) },
       ...{

@@ -9,7 +9,7 @@ import { ApiClient } from '#tests/support/clients'
 import { eventually, folderWith, zipWith } from '#tests/support/scratch'
 
 /** One process on SQLite or, `atScale`, two web processes and a worker on PostgreSQL and Redis. */
-export async function startLiveSite({ atScale = false, settings = {}, data = folderWith() } = {}) {
+export async function startPlainSite({ atScale = false, settings = {}, data = folderWith() } = {}) {
   const ports = await Promise.all(Array.from({ length: atScale ? 2 : 1 }, freePort))
   const [database, redis] = atScale ? await Promise.all([newDatabase(), newRedis()]) : []
   const env = {
