@@ -1,7 +1,7 @@
 // Measures how much a worker's memory grows while it zips videos: archives.ts [folder|s3|gs] [many|large].
 import '#tests/support/environment'
 import { randomBytes, randomUUID } from 'node:crypto'
-import { createWriteStream, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { createWriteStream, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
@@ -12,6 +12,7 @@ import { bootApp } from '#start/boot'
 import { stopServers } from '#tests/servers/processes'
 import { newBucket } from '#tests/servers/stores'
 import { worker } from '#tests/support/cli'
+import { watchGrowth } from './support/memory.js'
 
 const MB = 2 ** 20
 
@@ -87,15 +88,8 @@ try {
   for (const name of wanted.length ? wanted : Object.keys(CASES)) {
     const study = await filmedStudy(CASES[name])
     await using running = await worker(process.env.DATA_DIR, {})
-    const proc = `/proc/${running.child.pid}`
-    const megabytes = (field) =>
-      Math.round(
-        new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`${proc}/status`, 'utf8'))[1] / 1024
-      )
     await setTimeout(3000)
-    // This resets the kernel's record of the peak.
-    writeFileSync(`${proc}/clear_refs`, '5')
-    const [before, started] = [megabytes('VmRSS'), Date.now()]
+    const [growth, started] = [watchGrowth(running), Date.now()]
 
     await requestArchive(study, 'live', 'all', user)
     let archive
@@ -106,13 +100,10 @@ try {
         throw new Error(running.output)
       await setTimeout(500)
     }
-    const [extra, seconds] = [
-      megabytes('VmHWM') - before,
-      Math.round((Date.now() - started) / 1000),
-    ]
+    const [extra, seconds] = [growth(), Math.round((Date.now() - started) / 1000)]
     const { files, bytes } = await measureZip(archive)
     console.log(
-      `${kind}: ${files} files, ${(bytes / MB).toFixed()} MB, in ${seconds} s. The worker grew by ${extra} MB from ${before} MB`
+      `${kind}: ${files} files, ${(bytes / MB).toFixed()} MB, in ${seconds} s. The worker grew by ${extra} MB`
     )
   }
 } finally {

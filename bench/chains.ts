@@ -1,6 +1,7 @@
 // Times handing out a trial among 100 and 10,000 chains, and counts what a second deploy of 5,000 assets uploads.
 import '#tests/support/environment'
 import { median } from '#protocol/chains/statistics'
+import { judge } from './support/verdict.js'
 
 const { portal } = await import('#tests/support/portal')
 const { studyStore } = await import('#app/storage/store')
@@ -74,15 +75,15 @@ async function uploadsOfTwoDeploys() {
 
 for (const balanced of [true, false]) {
   const [few, many] = await handOutMs(balanced)
-  console.log(
-    `${balanced ? 'Balanced' : 'At random'}: ${few.toFixed(1)} ms at 100 chains, ${many.toFixed(1)} ms at 10,000, ${(many / few).toFixed(2)} times`
+  judge(
+    `${balanced ? 'Balanced' : 'At random'}: ${few.toFixed(1)} ms at 100 chains, ${many.toFixed(1)} ms at 10,000, ${(many / few).toFixed(2)} times`,
+    many <= 3 * few
   )
-  if (many > 3 * few) process.exitCode = 1
 }
 const [first, second] = await uploadsOfTwoDeploys()
-console.log(
-  `${ASSETS} shipped and ${ASSETS} made assets: ${first} uploads at the first deploy, ${second} at the second`
+judge(
+  `${ASSETS} shipped and ${ASSETS} made assets: ${first} uploads at the first deploy, ${second} at the second`,
+  !second && first === 2 * ASSETS
 )
-if (second || first !== 2 * ASSETS) process.exitCode = 1
 await portal.close()
 process.exit()

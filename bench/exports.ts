@@ -1,10 +1,11 @@
 // Measures each export's first byte, time and memory, for 1,000 and 10,000 sessions of 100 frames: exports.ts [file…].
 import '#tests/support/environment'
 import { randomUUID } from 'node:crypto'
-import { readFileSync, writeFileSync } from 'node:fs'
 import { bootApp } from '#start/boot'
 import { stopServers } from '#tests/servers/processes'
 import { serve } from '#tests/support/cli'
+import { watchGrowth } from './support/memory.js'
+import { judge } from './support/verdict.js'
 
 const FRAMES = 100
 const SIZES = [1000, 10_000]
@@ -99,20 +100,13 @@ for (const size of SIZES) studies.push(await studyWith(size))
 const headers = { authorization: `Bearer ${await createApiToken(user)}` }
 await app.terminate()
 
-const megabytes = (pid, field) =>
-  Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) /
-  1024
-
 /** Each download gets a fresh server, so that none profits from memory that another has claimed. */
 async function measure(study, name) {
   const server = await serve(process.env.DATA_DIR)
-  const { pid } = server.child
   await (
     await fetch(`${server.url}/admin/api/v1/studies/${study.uuid}/sessions`, { headers })
   ).text()
-  // Resets the peak.
-  writeFileSync(`/proc/${pid}/clear_refs`, '5')
-  const [before, start] = [megabytes(pid, 'VmRSS'), performance.now()]
+  const [growth, start] = [watchGrowth(server), performance.now()]
   let [first, bytes, slowest] = [0, 0, 0]
   const probe = setInterval(async () => {
     const asked = performance.now()
@@ -129,21 +123,19 @@ async function measure(study, name) {
     bytes += chunk.length
   }
   clearInterval(probe)
-  const figures = {
-    'slowest other reply, ms': Math.round(slowest),
-    'first byte, ms': Math.round(first),
-    'seconds': Math.round((performance.now() - start) / 100) / 10,
-    'MB sent': Math.round(bytes / 2 ** 20),
-    'extra MB': Math.round(megabytes(pid, 'VmHWM') - before),
-  }
+  const seconds = (performance.now() - start) / 1000
+  const figures = { slowest, first, seconds, sent: bytes / 2 ** 20, extra: growth() }
   await server.stop()
   return figures
 }
 
-const results = []
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : EXPORTS.keys()) {
-  for (const [index, study] of studies.entries())
-    results.push({ file: name, sessions: SIZES[index], ...(await measure(study, name)) })
+  const few = await measure(studies[0], name)
+  const { first, seconds, sent, extra, slowest } = await measure(studies[1], name)
+  judge(
+    `${name}, ${sent.toFixed()} MB: first byte ${first.toFixed()} ms, ${seconds.toFixed(1)} s (a tenth: ${few.seconds.toFixed(1)} s), ` +
+      `${extra} MB more (a tenth: ${few.extra} MB), slowest other reply ${slowest.toFixed()} ms`,
+    first <= 1000 && extra <= 150 && seconds <= 15 * few.seconds
+  )
 }
-console.table(results)
 await stopServers()

@@ -1,19 +1,17 @@
 // One web process on SQLite, with 1,000 connected participants in groups of four.
 import '#tests/support/environment'
-import { readFileSync } from 'node:fs'
-import { connect } from 'node:net'
-import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import { WebSocket } from 'ws'
 import { LiveLine } from '#protocol/live/line'
-import { packagePath } from '#start/paths'
 import { startPlainSite } from '#tests/servers/plain_site'
-import { launch } from '#tests/servers/processes'
 import { serverWith } from '#tests/support/game'
 import { Visitor } from '#tests/support/live'
-import { folderWith } from '#tests/support/scratch'
+import { percentile } from './support/load.js'
+import { megabytesOf } from './support/memory.js'
+import { floorLoad } from './support/site.js'
+import { judge } from './support/verdict.js'
 
-const [PARTICIPANTS, THINK_MS, CONNECTIONS] = [1000, 5000, 50]
+const [PARTICIPANTS, THINK_MS] = [1000, 5000]
 const [PACED_MS, WARM_UP_MS, LOAD_MS] = [60_000, 3000, 10_000]
 
 const SERVER = serverWith(`export default defineServer({ pages: [
@@ -31,22 +29,6 @@ const SERVER = serverWith(`export default defineServer({ pages: [
     page('Results', { template: (me) => markup\`<p>You get \${me.payoff} points.</p>\` }),
   ),
 ] })`)
-
-/** Bare sockets, so that the client takes as little as it can from the floor's share of the machine. */
-async function floor() {
-  const args = [packagePath('bench/live_floor.ts'), join(folderWith(), 'floor.sqlite3')]
-  await using server = await launch(process.execPath, args, /Listening on (\d+)\./)
-  const body = JSON.stringify({ contribution: 5 })
-  const request = `POST / HTTP/1.1\r\nHost: floor\r\nContent-Length: ${body.length}\r\n\r\n${body}`
-  let saves = 0
-  const sockets = Array.from({ length: CONNECTIONS }, () => {
-    const socket = connect(Number(server.greeting[1]), '127.0.0.1', () => socket.write(request))
-    return socket.on('data', (reply) => reply.at(-1) === 0x7d && (saves++, socket.write(request)))
-  })
-  const rate = await rateOf(() => saves)
-  for (const socket of sockets) socket.destroy()
-  return rate
-}
 
 async function rateOf(count) {
   await setTimeout(WARM_UP_MS)
@@ -103,21 +85,20 @@ const seats = async () => (await site.api.must('GET', `sessions/${sname}/players
 for (const [index, { group }] of (await seats()).entries()) players[index].group = group
 ready.resolve(performance.now())
 
-const peakMb = () =>
-  /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${site.webs[0].child.pid}/status`, 'utf8'))[1] / 1024
+const peakMb = () => megabytesOf(site.webs[0], 'VmHWM')
 await setTimeout(PACED_MS)
 const delays = [...rounds.values()]
   .filter(({ sent, released }) => sent.length === 4 && released.length === 4)
   .map(({ sent, released }) => Math.max(...released) - Math.max(...sent))
-  .sort((a, b) => a - b)
-const [median, p99] = [0.5, 0.99].map((share) => delays[Math.ceil(share * delays.length) - 1])
+const [median, p99] = [0.5, 0.99].map((share) => percentile(delays, share))
 const online = (await seats()).filter((seat) => seat.online).length
-const pacedMb = peakMb()
-console.log(
-  `${online} online, ${Math.round((1000 * acknowledged) / PACED_MS)} pages/s, at most ${Math.round(pacedMb)} MB`
+judge(
+  `${online} online, ${Math.round((1000 * acknowledged) / PACED_MS)} pages/s, at most ${peakMb()} MB`,
+  online === PARTICIPANTS && peakMb() < 600
 )
-console.log(
-  `${delays.length} releases, from the last answer sent to the last page received: median ${median.toFixed(1)} ms, 99 in 100 within ${p99.toFixed(1)} ms`
+judge(
+  `${delays.length} releases, from the last answer sent to the last page received: median ${median.toFixed(1)} ms, 99 in 100 within ${p99.toFixed(1)} ms`,
+  p99 <= 50
 )
 
 thinking = false
@@ -125,24 +106,19 @@ await setTimeout(1.5 * THINK_MS)
 const rate = await rateOf(() => acknowledged)
 running = false
 await setTimeout(2000)
-console.log(
-  `With no think time: ${Math.round(rate)} submissions/s, at most ${Math.round(peakMb())} MB`
-)
+const mostMb = peakMb()
 for (const line of lines) line.close()
 
 await site.crash()
 const { text } = await site.api.get(`studies/${config}/exports/page_times.csv`)
 const stored = text.match(/^"submit"/gm).length
-console.log(`After a kill: ${stored} submissions on disk, of ${acknowledged} acknowledged`)
-
-const least = await floor()
-console.log(
-  `The floor: ${Math.round(least)} saves/s, of which that is ${(rate / least).toFixed(2)}`
-)
-const met =
-  online === PARTICIPANTS &&
-  pacedMb < 600 &&
-  p99 <= 50 &&
-  rate >= least / 10 &&
+judge(
+  `After a kill: ${stored} submissions on disk, of ${acknowledged} acknowledged`,
   stored >= acknowledged
-process.exitCode = met ? 0 : 1
+)
+
+const floor = await floorLoad({ warmUpMs: WARM_UP_MS, ms: LOAD_MS })
+judge(
+  `With no think time: ${Math.round(rate)} submissions/s, ${(rate / floor.rate).toFixed(2)} of the floor's ${floor.rate}/s, at most ${mostMb} MB`,
+  rate >= floor.rate / 10
+)

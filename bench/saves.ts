@@ -1,8 +1,8 @@
 // Frame saves against the floor, and what else the server does meanwhile. With "postgres", on one and two web processes.
 import '#tests/support/environment'
-import { readFileSync } from 'node:fs'
 import { setTimeout } from 'node:timers/promises'
 import { percentile, saveLoad } from './support/load.js'
+import { megabytesOf } from './support/memory.js'
 import { PLAIN, floorLoad, guests, siteForLoad } from './support/site.js'
 import { judge } from './support/verdict.js'
 import { stopServers } from '#tests/servers/processes'
@@ -45,12 +45,10 @@ async function atRest(data) {
     starts.push((performance.now() - start) / 1000)
     if (round < ROUNDS - 1) continue
     await setTimeout(5000)
-    const megabytes =
-      Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${server.child.pid}/status`, 'utf8'))[1]) /
-      1024
+    const megabytes = megabytesOf(server, 'VmRSS')
     const seconds = percentile(starts, 0.5)
     return judge(
-      `Start to first page ${seconds.toFixed(1)} s; ${Math.round(megabytes)} MB at rest`,
+      `Start to first page ${seconds.toFixed(1)} s; ${megabytes} MB at rest`,
       seconds <= 3 && megabytes <= 250
     )
   }

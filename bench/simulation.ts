@@ -6,6 +6,7 @@ import { studyhall } from '#tests/support/cli'
 import { folderWith } from '#tests/support/scratch'
 import { saveLoad } from './support/load.js'
 import { PLAIN, guests, siteForLoad } from './support/site.js'
+import { judge } from './support/verdict.js'
 
 const [PARTICIPANTS, FRAMES] = [1000, 50]
 
@@ -89,8 +90,8 @@ for (const [name, files] of [
 ]) {
   const seconds = await secondsToSimulate(files)
   const share = (PARTICIPANTS * FRAMES) / seconds / rate
-  console.log(
-    `${name}: ${seconds.toFixed(1)} s, ${Math.round(share * rate)} frames/s, ${share.toFixed(2)} of the server's rate`
+  judge(
+    `${name}: ${seconds.toFixed(1)} s, ${Math.round(share * rate)} frames/s, ${share.toFixed(2)} of the server's rate`,
+    share >= 1 / 3
   )
-  if (share < 1 / 3) process.exitCode = 1
 }
