@@ -42,6 +42,11 @@ function layer(name, mayUse, ...outside) {
           selector: `ImportExpression[source.value=/${regex}/]`,
           message,
         })),
+        {
+          selector:
+            'MemberExpression[property.name=knexQuery]:not([object.callee.property.name=/^(from|table|query)$/])',
+          message: "It lacks the conditions that Lucid's builder was given. Take it before any.",
+        },
       ],
     },
   }

@@ -22,3 +22,12 @@ export const middleware = router.named({
 })
 
 export const { access } = middleware
+
+export const FOR_PAGES = [
+  middleware.host('portal'),
+  middleware.session(),
+  middleware.auth(),
+  middleware.visitor('web'),
+  middleware.body(),
+  middleware.shield(),
+]

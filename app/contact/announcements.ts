@@ -50,12 +50,10 @@ async function choose(study: Study, day: string, untold: Untold): Promise<number
   const { criteria_expression: criteria } = study.liveDetails
   const { min, max } = ageRange(study.liveDetails)
   const [earliest, latest] = [max < Infinity ? daysBefore(day, max) : '', daysBefore(day, min)]
-  const meetingCriteria = (): Promise<number[]> =>
-    eligibleProfiles(
-      db,
-      { ...DEFAULT_DETAILS, criteria_expression: criteria },
-      day
-    ).knexQuery.pluck('id')
+  async function meetingCriteria(): Promise<number[]> {
+    const details = { ...DEFAULT_DETAILS, criteria_expression: criteria }
+    return (await eligibleProfiles(db, details, day).select('id')).map(({ id }) => id)
+  }
   const places = await placesLeft(study, day)
   for (let count = FIRST_DRAW; ; count *= 10) {
     const among =
@@ -63,12 +61,12 @@ async function choose(study: Study, day: string, untold: Untold): Promise<number
     const { ids, all } = among.draw(count, earliest, latest)
     // They are numbers of our own, and binding each would take longer than the query.
     const drawn = candidates(study, day, db).whereRaw(`profiles.id in (${[0, ...ids]})`)
-    const found: number[] = await drawn.knexQuery
+    const found = await drawn
       .groupBy('user_id')
       .orderByRaw('random()')
       .limit(places)
-      .pluck('user_id')
-    if (all || found.length === places) return found
+      .select('user_id')
+    if (all || found.length === places) return found.map((row) => row.user_id)
   }
 }
 

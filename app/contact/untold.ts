@@ -1,5 +1,4 @@
 import db from '@adonisjs/lucid/services/db'
-
 import { Recent } from '#app/site/recent'
 
 interface Child {

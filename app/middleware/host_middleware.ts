@@ -2,7 +2,6 @@ import type { HttpContext } from '@adonisjs/core/http'
 import type { NextFn } from '@adonisjs/core/types/http'
 import { notFound } from '#app/exceptions/refusal'
 import { readHost } from '#app/site/addresses'
-
 import { settings } from '#start/settings'
 
 /** Keeps the portal's routes and the play host's apart: researchers' code runs on the latter. */
@@ -18,9 +17,9 @@ export default class HostMiddleware {
     response.header('referrer-policy', 'same-origin')
     if (settings.https)
       response.header('strict-transport-security', 'max-age=31536000; includeSubDomains')
-    // Pages replace it with their own.
+    // Set on Node's own response, because that is where Shield replaces it for pages.
     if (onPortal)
-      response.header(
+      response.response.setHeader(
         'content-security-policy',
         "default-src 'none'; style-src 'self'; frame-ancestors 'none'"
       )

@@ -74,7 +74,7 @@ export async function inspect({
   })
   const { bundle, problems } = await bundleOwnCode(sources)
   if (problems.length) return broken(problems)
-  const { server, problems: ofServer } = await readServerScript(sources, options.limits)
+  const { server, problems: ofServer } = await readServerScript(sources, options.limits, assets)
   if (hasErrors(ofServer)) return broken(ofServer)
 
   using sandbox = new DisposableStack()
@@ -111,6 +111,7 @@ export async function inspect({
     ...found,
     simulation,
     server,
+    usedAssets: [...present.asked],
     problems: [...found.problems, ...(trials?.problems ?? []), ...ofServer, ...warnings],
   }
   const code = [bundle?.script, bundle?.style, server?.code.script].join('\n')

@@ -1,5 +1,5 @@
 import router from '@adonisjs/core/services/router'
-import { access, middleware } from '#start/kernel'
+import { FOR_PAGES, access, middleware } from '#start/kernel'
 import type { operation as Operation } from '#start/routes/api'
 import {
   FILES_BODY,
@@ -69,14 +69,7 @@ router
     router.get('/exp/sessions/:session/replay', [DryRuns, 'replayPage']).use(reader)
     router.get('/exp/sessions/:session/replay.json', [DryRuns, 'replay']).use(reader)
   })
-  .use([
-    middleware.host('portal'),
-    middleware.session(),
-    middleware.auth(),
-    middleware.visitor('web'),
-    middleware.body(),
-    middleware.shield(),
-  ])
+  .use(FOR_PAGES)
 
 // The signature in the address says who may see these.
 router

@@ -1,5 +1,5 @@
 import router from '@adonisjs/core/services/router'
-import { access, middleware } from '#start/kernel'
+import { FOR_PAGES, access, middleware } from '#start/kernel'
 
 const Assets = () => import('#controllers/assets_controller')
 const Chains = () => import('#controllers/chains_controller')
@@ -22,17 +22,7 @@ function pages(): void {
   router.get('/exports/assets.zip', [Chains, 'assets']).use(data)
 }
 
-router
-  .group(pages)
-  .prefix('/exp/studies/:study')
-  .use([
-    middleware.host('portal'),
-    middleware.session(),
-    middleware.auth(),
-    middleware.visitor('web'),
-    middleware.body(),
-    middleware.shield(),
-  ])
+router.group(pages).prefix('/exp/studies/:study').use(FOR_PAGES)
 
 router
   .group(() => {

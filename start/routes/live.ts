@@ -1,5 +1,5 @@
 import router from '@adonisjs/core/services/router'
-import { access, middleware } from '#start/kernel'
+import { FOR_PAGES, access, middleware } from '#start/kernel'
 import type { Declare } from '#start/routes/api'
 import {
   COHORT_NAME,
@@ -114,14 +114,7 @@ router
     router.group(pages).prefix('/exp')
     router.get('/seat/:cohort/:seat', [Doors, 'viaAccount']).use(access('anyone'))
   })
-  .use([
-    middleware.host('portal'),
-    middleware.session(),
-    middleware.auth(),
-    middleware.visitor('web'),
-    middleware.body(),
-    middleware.shield(),
-  ])
+  .use(FOR_PAGES)
 
 router
   .group(() => {

@@ -1,5 +1,5 @@
 import router from '@adonisjs/core/services/router'
-import { access, middleware } from '#start/kernel'
+import { FOR_PAGES, access, middleware } from '#start/kernel'
 import { participantPages } from '#start/routes/participants'
 
 const Accesses = () => import('#controllers/accesses_controller')
@@ -151,11 +151,4 @@ router
     router.group(sessions).prefix('/exp/sessions/:session')
     router.group(administration).prefix('/admin')
   })
-  .use([
-    middleware.host('portal'),
-    middleware.session(),
-    middleware.auth(),
-    middleware.visitor('web'),
-    middleware.body(),
-    middleware.shield(),
-  ])
+  .use(FOR_PAGES)

@@ -1,5 +1,5 @@
 import router from '@adonisjs/core/services/router'
-import { access, middleware } from '#start/kernel'
+import { FOR_PAGES, access, middleware } from '#start/kernel'
 
 const Simulations = () => import('#controllers/simulations_controller')
 const Tables = () => import('#controllers/tables_controller')
@@ -20,17 +20,7 @@ function pages(): void {
   router.get('/exports/generated_files.zip', [Tables, 'generated']).use(data)
 }
 
-router
-  .group(pages)
-  .prefix('/exp/studies/:study')
-  .use([
-    middleware.host('portal'),
-    middleware.session(),
-    middleware.auth(),
-    middleware.visitor('web'),
-    middleware.body(),
-    middleware.shield(),
-  ])
+router.group(pages).prefix('/exp/studies/:study').use(FOR_PAGES)
 
 router
   .get('/play/v1/sessions/:session/simulation', [Simulations, 'script'])

@@ -21,12 +21,13 @@ async function statuses(who, web, wanted) {
     email: study.owner.email,
     subject: 'study',
     name: 'pause',
+    chain: 1,
   }
   const found = []
   for (const route of routes.filter((one) => wanted(ruleOf(one)))) {
     const path = route.pattern.replace(/:(\w+)|\*/g, (_, name) => values[name] ?? randomUUID())
     const [method] = route.methods
-    const api = /^(\/admin)?\/api\//.test(path)
+    const api = /^(\/admin)?\/api\/|^\/metrics/.test(path)
     const reply = await (api
       ? who.send(method, portal.url + path)
       : method === 'GET'
@@ -71,6 +72,8 @@ test.group('Access rules', () => {
         ...[
           '/',
           '/health',
+          '/health/live',
+          '/health/ready',
           '/exp',
           '/login',
           '/logout',
@@ -88,6 +91,7 @@ test.group('Access rules', () => {
           '/api/v2/video',
           '/:language',
           '/play/v1/sessions',
+          '/play/v1/assets',
           '/experiments',
           '/preview_experiments',
           '/room',
@@ -103,7 +107,7 @@ test.group('Access rules', () => {
     const found = await statuses(
       new ApiClient('', 'sh_wrong'),
       new WebClient(portal.url),
-      (rule) => !['anyone', 'player'].includes(rule)
+      (rule) => !['anyone', 'player', 'saver'].includes(rule)
     )
     assert.isAbove(found.length, 80)
     assert.deepEqual(
@@ -117,7 +121,7 @@ test.group('Access rules', () => {
     const found = await statuses(
       parent,
       await parent.web(),
-      (rule) => !['anyone', 'player', 'signed_in', 'lookit_client'].includes(rule)
+      (rule) => !['anyone', 'player', 'saver', 'signed_in', 'lookit_client'].includes(rule)
     )
     assert.deepEqual(
       found.filter(({ status }) => status !== 403),
@@ -143,7 +147,7 @@ test.group('Access rules', () => {
     const found = await statuses(
       superuser,
       await superuser.web(),
-      (rule) => !['anyone', 'player'].includes(rule)
+      (rule) => !['anyone', 'player', 'saver'].includes(rule)
     )
     assert.deepEqual(
       found.filter(({ status }) => status >= 500),
@@ -168,6 +172,15 @@ test.group('Access rules', () => {
       'status',
       404
     )
+  })
+
+  test("a page may load the portal's own scripts, and any other reply nothing", async ({
+    assert,
+  }) => {
+    const policyOf = async (path) =>
+      (await fetch(portal.url + path)).headers.get('content-security-policy')
+    assert.match(await policyOf('/login/'), /^default-src 'self';/)
+    assert.match(await policyOf('/admin/api/v1/openapi.json'), /^default-src 'none';/)
   })
 
   test('a form needs its CSRF token, and the API takes no cookie', async ({ assert }) => {

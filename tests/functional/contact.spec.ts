@@ -181,6 +181,7 @@ test.group('Announcements', (group) => {
   test('a study reaches fifty families a day', async ({ assert }) => {
     const study = await studyFor('ha')
     for (let count = 0; count < 53; count++) await speakers('ha', ['Child'])
+    for (let count = 0; count < 20; count++) await speakers('en', ['Not eligible'])
     assert.deepEqual(
       [await onDay(0), await onDay(0), await onDay(1)],
       [[`${study.id} to 50 families`], [], [`${study.id} to 3 families`]]

@@ -95,6 +95,7 @@ test.group('Housekeeping', () => {
     assert.sameMembers(await at('2100-03-13T17:59Z'), [
       'cleanup_archives',
       'cleanup_withdrawn_videos',
+      'cleanup_upgrade_copies',
     ])
     assert.deepEqual(await at('2100-03-14T09:59Z'), ['send_announcements'])
     assert.sameMembers(await at('2100-03-14T10:00Z'), ['cleanup_builds', 'cleanup_docker_images'])
