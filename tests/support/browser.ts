@@ -61,7 +61,9 @@ const VIEWS = { wide: [1280, 800, 'light'], narrow: [360, 740, 'dark'] }
 /** What axe finds, and any sideways scrolling, wide and narrow. `SCREENSHOTS=DIR` also saves pictures. */
 export async function faultsOf(page, name) {
   const faults = []
-  const slip = /\[object Object\]|\b(undefined|NaN)\b/.exec(await page.locator('body').innerText())
+  const slip = /\[object Object\]|@!?\w+\(|\b(undefined|NaN)\b/.exec(
+    await page.locator('body').innerText()
+  )
   if (slip) faults.push(`${name}: shows "${slip[0]}"`)
   await page.evaluate(axe.source)
   const fullscreen = await page.evaluate('Boolean(document.fullscreenElement)')

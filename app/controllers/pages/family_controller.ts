@@ -42,12 +42,14 @@ export default class FamilyController {
   }
 
   /** The page sends its form by itself. Mail scanners that only fetch the link change nothing. */
-  async unsubscribe({ params, request, view }: HttpContext): Promise<string> {
+  async unsubscribe({ params, request, response, view }: HttpContext): Promise<string> {
     const user = found(
       await User.findBy('unsubscribe_token', String(params.token).replace(/[^\w-]/g, '?'))
     )
     const asked = request.method() === 'POST'
     if (asked) await setPreferences(user, [])
+    // Shield, which would set it, needs a cookie.
+    response.header('content-security-policy', "default-src 'self'; frame-ancestors 'none'")
     return view.share({ ...speaker(user.language) }).render('account/unsubscribe', { asked })
   }
 
