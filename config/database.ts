@@ -1,9 +1,12 @@
 import { join } from 'node:path'
 import { defineConfig } from '@adonisjs/lucid'
 import type { ConnectionConfig } from '@adonisjs/lucid/types/database'
+import { reportFailedCommits } from '#database/commits'
 import { prepareSqlite } from '#database/sqlite'
 import { services } from '#start/services'
 import { settings } from '#start/settings'
+
+reportFailedCommits()
 
 const engine: ConnectionConfig = services.database
   ? {

@@ -1,4 +1,4 @@
-import type { Database, Statement } from 'better-sqlite3'
+import type { Database, RunResult, Statement } from 'better-sqlite3'
 
 const CACHED_STATEMENTS = 500
 
@@ -18,6 +18,7 @@ export function prepareSqlite(connection: Database, done: (error: null) => void)
   const prepare = connection.prepare.bind(connection)
   const statements = new Map<string, Statement>()
   connection.prepare = ((sql: string) => {
+    if (sql === 'COMMIT;') return { run: () => commit(connection) }
     if (!statements.has(sql)) {
       if (statements.size >= CACHED_STATEMENTS) statements.clear()
       // Taking the write lock at once is what stands in for PostgreSQL's row locks.
@@ -26,4 +27,13 @@ export function prepareSqlite(connection: Database, done: (error: null) => void)
     return statements.get(sql)
   }) as Database['prepare']
   done(null)
+}
+
+/** A commit that fails can leave its transaction open, and Knex would hand that to the next query. */
+function commit(connection: Database): RunResult {
+  try {
+    return connection.prepare('commit').run()
+  } finally {
+    if (connection.inTransaction) connection.exec('rollback')
+  }
 }

@@ -2,12 +2,22 @@ import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import {
   type QuickJSContext,
+  type QuickJSHandle,
   type QuickJSWASMModule,
   RELEASE_SYNC,
   newQuickJSWASMModuleFromVariant,
   newVariant,
 } from 'quickjs-emscripten'
 import type { Limits } from '#protocol/limits'
+
+// TypeScript describes these only together with the DOM.
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object
+  Memory: new (pages: { initial: number; maximum: number }) => {
+    readonly buffer: ArrayBuffer
+    grow(pages: number): number
+  }
+}
 
 const PAGE = 2 ** 16
 const FIRST_PAGES = 256
@@ -18,9 +28,9 @@ const LEAST_GROWTH = 1.05
 const MOST_IDLE = 16
 
 const idle: Engine[] = []
-let compiled: WebAssembly.Module | undefined
+let compiled: object | undefined
 
-function compile(): WebAssembly.Module {
+function compile(): object {
   const library = createRequire(import.meta.resolve('quickjs-emscripten'))
   return new WebAssembly.Module(
     readFileSync(library.resolve('@jitl/quickjs-wasmfile-release-sync/wasm'))
@@ -87,7 +97,7 @@ export class Engine {
   }
 
   /** A memory cannot shrink, so one that has grown is left to the garbage collector, whole. */
-  close(handles: Iterable<Disposable>): void {
+  close(handles: Iterable<QuickJSHandle>): void {
     const vm = this.#vm
     this.#vm = undefined
     const grown = this.memory.buffer.byteLength > FIRST_PAGES * PAGE

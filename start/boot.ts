@@ -80,6 +80,10 @@ export async function startPortal(port: number, host = '127.0.0.1'): Promise<Por
       playUrl: settings.playUrl.origin,
       open: () => void (readiness.ready = true),
       async close() {
+        // A connection that is busy just now would otherwise go on taking requests.
+        listener.prependListener('request', (_, response) =>
+          response.setHeader('connection', 'close')
+        )
         const impatient = setTimeout(() => listener.closeAllConnections(), CLOSE_GRACE_MS)
         await Promise.all([once(listener.close(), 'close'), live.stop(), jobs.stop()])
         clearTimeout(impatient)

@@ -15,7 +15,7 @@ test('200 at once on two web processes, some silent or failing, overfill no node
     responseTimeoutSeconds: 8, summarize: (trials) => trials.length, score: ({ answer }) => answer,
     performanceCheck: { by: 'score', threshold: 0 }, failTrialsOnFailedCheck: true })`)
   await study.call('PATCH', '', await formWith({}, { upload }))
-  await study.approve('transitions')
+  await study.approve()
   await study.deploy()
 
   const arrive = async () => new Taker(await study.guest())

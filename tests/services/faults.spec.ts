@@ -159,7 +159,8 @@ test.group('Faults', () => {
     // The log's file has room of its own at first.
     let seq = 1
     let reply
-    while ((reply = await guest.post('events', frame(seq, answer))).status === 200) seq++
+    while ((reply = await guest.post('events', frame(seq, answer))).status === 200)
+      assert.isBelow(seq++, 240, 'More was acknowledged than the disk can hold')
     assert.deepEqual(
       [reply.status, (await guest.put(`${CLIP}/chunks/0`, Buffer.from('a clip'))).status],
       [500, 500]
@@ -205,6 +206,7 @@ test.group('Faults', () => {
     const guest = await guestOf(site.playUrls[0], await site.deploy(PLAIN))
     const headers = { authorization: `Bearer ${guest.token}`, expect: '100-continue' }
     const saving = request(`${guest.base}/events`, { method: 'POST', headers })
+    const answered = once(saving, 'response')
     await once(saving, 'continue')
     const stopped = site.webs[0].stop()
     await eventually(() =>
@@ -213,7 +215,8 @@ test.group('Faults', () => {
         () => true
       )
     )
-    const [reply] = await once(saving.end(JSON.stringify(frame(1))), 'response')
+    saving.end(JSON.stringify(frame(1)))
+    const [reply] = await answered
     reply.resume()
     assert.deepEqual([reply.statusCode, await stopped], [200, 0])
     await site.crash()
