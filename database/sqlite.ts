@@ -7,6 +7,8 @@ export function prepareSqlite(connection: Database, done: (error: null) => void)
   connection.pragma('busy_timeout = 15000')
   connection.pragma('journal_mode = WAL')
   connection.pragma('synchronous = FULL')
+  // Saves write the same pages again and again, and a checkpoint copies each only once.
+  connection.pragma('wal_autocheckpoint = 4000')
   connection.pragma('foreign_keys = ON')
   // What a family has erased must not linger in the file's free pages.
   connection.pragma('secure_delete = ON')

@@ -66,7 +66,8 @@ export async function startPortal(port: number, host = '127.0.0.1'): Promise<Por
     const server = await app.container.make('server')
     await server.boot()
     server.setNodeServer(listener)
-    handle = server.handle.bind(server)
+    const { withQuickSaves } = await import('#controllers/play/quick_saves')
+    handle = withQuickSaves(server.handle.bind(server))
 
     const { settings } = await import('#start/settings')
     const { readiness } = await import('#app/site/readiness')

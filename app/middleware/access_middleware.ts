@@ -11,10 +11,9 @@ import { type DataAction, dataPermission } from '#app/permissions/data_modes'
 import { type Permissions, permissionsOf } from '#app/permissions/permits'
 import type { Permission } from '#app/permissions/roles'
 import { mayWrite } from '#app/permissions/scopes'
-import { hadToken, wentElsewhere } from '#app/sessions/resume'
-import { saverOf } from '#app/sessions/savers'
+import { sessionOfToken, tokenOf } from '#app/sessions/bearer'
+import { type Saver, saverOf } from '#app/sessions/savers'
 import { byId, byUuid } from '#app/site/lists'
-import { sha256 } from '#app/site/secrets'
 import Build from '#models/build'
 import Cohort from '#models/cohort'
 import Lab from '#models/lab'
@@ -62,7 +61,7 @@ declare module '@adonisjs/core/http' {
     cohort: Cohort
     mode: Mode
     studySession: Session
-    saverId?: number
+    saver?: Saver
     /** The player's token is one from before the session went on in another browser. */
     superseded?: boolean
     viewer: Viewer
@@ -74,8 +73,8 @@ declare module '@adonisjs/core/http' {
 export default class AccessMiddleware {
   async handle(ctx: HttpContext, next: NextFn, rule: Rule): Promise<void> {
     if (rule === 'saver') {
-      ctx.saverId = await saverOf(byUuid(ctx.params.session).uuid, tokenOf(ctx) ?? '')
-      if (!ctx.saverId) ctx.studySession = await sessionOfToken(ctx)
+      ctx.saver = await saverOf(byUuid(ctx.params.session).uuid, tokenOf(ctx.request.request))
+      if (!ctx.saver) ctx.studySession = await sessionOfToken(ctx)
     } else if (rule === 'player') ctx.studySession = await sessionOfToken(ctx)
     else if (rule === 'lookit_client') ctx.viewer = await viewerOf(ctx)
     else if (rule !== 'anyone') await admit(ctx, rule)
@@ -175,22 +174,4 @@ async function admitToStudy(
     )
     if (rule.session === 'read' && !(await isVisible(study, session))) throw notFound()
   }
-}
-
-function tokenOf({ request }: HttpContext): string | undefined {
-  return /^Bearer\s+(\S+)$/i.exec(request.header('authorization') ?? '')?.[1]
-}
-
-async function sessionOfToken(ctx: HttpContext): Promise<Session> {
-  const { request, params } = ctx
-  const token = tokenOf(ctx)
-  const session = token && (await Session.findBy(byUuid(params.session)))
-  if (session && session.tokenHash === sha256(token)) return session
-  if (session && (await hadToken(session, sha256(token)))) {
-    // It can still hand in what it holds, and read nothing.
-    if (request.method() === 'GET') throw wentElsewhere()
-    ctx.superseded = true
-    return session
-  }
-  throw unauthenticated('Send this session\'s token as "Authorization: Bearer …".')
 }

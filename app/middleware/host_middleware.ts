@@ -4,6 +4,13 @@ import { notFound } from '#app/exceptions/refusal'
 import { readHost } from '#app/site/addresses'
 import { settings } from '#start/settings'
 
+export const COMMON_HEADERS = {
+  'cache-control': 'no-store',
+  'x-content-type-options': 'nosniff',
+  'referrer-policy': 'same-origin',
+  ...(settings.https && { 'strict-transport-security': 'max-age=31536000; includeSubDomains' }),
+}
+
 /** Keeps the portal's routes and the play host's apart: researchers' code runs on the latter. */
 export default class HostMiddleware {
   async handle(
@@ -13,10 +20,7 @@ export default class HostMiddleware {
   ): Promise<void> {
     const onPortal = readHost(request.header('host')).name === 'portal'
     if (onPortal !== (side === 'portal')) throw notFound()
-    response.header('cache-control', 'no-store').header('x-content-type-options', 'nosniff')
-    response.header('referrer-policy', 'same-origin')
-    if (settings.https)
-      response.header('strict-transport-security', 'max-age=31536000; includeSubDomains')
+    for (const [name, value] of Object.entries(COMMON_HEADERS)) response.header(name, value)
     // Set on Node's own response, because that is where Shield replaces it for pages.
     if (onPortal)
       response.response.setHeader(

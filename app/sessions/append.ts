@@ -6,6 +6,7 @@ import { notFound } from '#app/exceptions/refusal'
 import { enqueue } from '#app/queue/enqueue'
 import type { IncomingEvent } from '#app/sessions/read_events'
 import { READ_COLUMNS, type Readings, endOfUnbrokenRun, note } from '#app/sessions/readings'
+import type { Saver } from '#app/sessions/savers'
 import { batched } from '#app/site/batches'
 import { storedEvents } from '#app/site/metrics'
 import { listOf, run, valuesOf } from '#app/site/plain_sql'
@@ -16,11 +17,14 @@ const ROWS_AT_ONCE = 400
 
 interface Append {
   sessionId: number
+  /** Without it, the events are the portal's own. */
+  tokenHash?: string
   events: IncomingEvent[]
 }
 
 interface Log {
   readings: Readings & { id: number; study_id: number }
+  tokenHash: string
   fresh: Map<number, IncomingEvent>
   added: SessionEvent[]
 }
@@ -29,10 +33,10 @@ const commit = batched((batch: Append[]) => db.transaction((trx) => storeAll(trx
 
 /**
  * Stores each number once, and resolves after the commit to the highest number up to which all are
- * stored. Requests that arrive together share one commit.
+ * stored. Requests that arrive together share one commit. Null if the session is no longer the saver's.
  */
-export function append(sessionId: number, events: IncomingEvent[]): Promise<number> {
-  return commit({ sessionId, events })
+export function append({ id, tokenHash }: Saver, events: IncomingEvent[]): Promise<number | null> {
+  return commit({ sessionId: id, tokenHash, events })
 }
 
 export async function storeEvents(
@@ -41,35 +45,42 @@ export async function storeEvents(
   events: IncomingEvent[]
 ): Promise<number> {
   const [acknowledged] = await storeAll(trx, [{ sessionId, events }])
+  if (acknowledged === null) throw notFound()
   return acknowledged
 }
 
 /** Takes the same few statements however many sessions there are. */
-async function storeAll(trx: Trx, batch: Append[]): Promise<number[]> {
+async function storeAll(trx: Trx, batch: Append[]): Promise<(number | null)[]> {
   const logs = await lockLogs(trx, [...new Set(batch.map(({ sessionId }) => sessionId))])
-  for (const { sessionId, events } of batch) {
+  const targets = batch.map(({ sessionId, tokenHash, events }) => {
     const log = logs.get(sessionId)
-    if (!log) throw notFound()
+    if (!log || (tokenHash !== undefined && tokenHash !== log.tokenHash)) return null
     for (const incoming of events) {
       const { seq } = incoming.event
       if (seq > log.readings.acknowledged && !log.fresh.has(seq)) log.fresh.set(seq, incoming)
     }
-  }
+    return log
+  })
   const now = new Date().toISOString()
   await insertFresh(trx, logs, now)
   const changed = [...logs.values()].filter(({ added }) => added.length)
   if (changed.length) await saveReadings(trx, changed, now)
-  return batch.map(({ sessionId }) => logs.get(sessionId)!.readings.acknowledged)
+  return targets.map((log) => log && log.readings.acknowledged)
 }
 
 /** In the order of their ids, so that two processes cannot wait for each other. */
 async function lockLogs(trx: Trx, ids: number[]): Promise<Map<number, Log>> {
-  const rows = await run<Log['readings']>(
+  const rows = await run<Log['readings'] & { token_hash: string }>(
     trx,
-    `select id, study_id, ${READ_COLUMNS} from sessions where id in ${listOf(ids.length)} ${services.database ? 'order by id for no key update' : ''}`,
+    `select id, study_id, token_hash, ${READ_COLUMNS} from sessions where id in ${listOf(ids.length)} ${services.database ? 'order by id for no key update' : ''}`,
     ids
   )
-  return new Map(rows.map((readings) => [readings.id, { readings, fresh: new Map(), added: [] }]))
+  return new Map(
+    rows.map((readings) => [
+      readings.id,
+      { readings, tokenHash: readings.token_hash, fresh: new Map(), added: [] },
+    ])
+  )
 }
 
 async function insertFresh(trx: Trx, logs: Map<number, Log>, now: string): Promise<void> {
@@ -133,10 +144,14 @@ async function saveReadings(trx: Trx, logs: Log[], now: string): Promise<void> {
 
 /** What happens once or twice in a session. */
 async function followMilestones(trx: Trx, { readings, added }: Log): Promise<void> {
-  const { id, study_id: studyId, ...columns } = readings
-  const { consented, completed, withdrawn } = readings
-  if (consented || completed || withdrawn !== undefined)
-    await trx.knexClient('sessions').where({ id }).update(columns)
+  const { id, study_id: studyId, consented, completed, withdrawn } = readings
+  if (consented || completed || withdrawn !== undefined) {
+    const columns = { exit_seq: readings.exit_seq, withdrawn_at: readings.withdrawn_at }
+    await trx
+      .knexClient('sessions')
+      .where({ id })
+      .update({ ...columns, consented, completed, withdrawn })
+  }
   if (completed || consented) await watchLimit(trx, studyId)
   if (withdrawn) {
     await enqueue(trx, 'purge_archives', {})

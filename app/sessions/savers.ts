@@ -1,20 +1,26 @@
 import db from '@adonisjs/lucid/services/db'
-import { batched } from '#app/site/batches'
-import { listOf, run } from '#app/site/plain_sql'
 import { sha256 } from '#app/site/secrets'
 
-const rowOf = batched(async (uuids: string[]) => {
-  const rows = await run<{ id: number; uuid: string; token_hash: string }>(
-    db.connection(),
-    `select id, uuid, token_hash from sessions where uuid in ${listOf(uuids.length)}`,
-    uuids
-  )
-  const byUuid = new Map(rows.map((row) => [row.uuid, row]))
-  return uuids.map((uuid) => byUuid.get(uuid))
-})
+const MOST_KEPT = 20_000
 
-/** The session's id, if this is its present token. A save needs no more of it. */
-export async function saverOf(uuid: string, token: string): Promise<number | undefined> {
-  const row = await rowOf(uuid)
-  return row?.token_hash === sha256(token) ? row.id : undefined
+/** A session, and a token that it has had. `append` checks, under its lock, that it still has. */
+export interface Saver {
+  id: number
+  tokenHash: string
+}
+
+const known = new Map<string, Saver>()
+
+export function knownSaver(uuid: string, token: string): Saver | undefined {
+  const saver = known.get(uuid)
+  return saver?.tokenHash === sha256(token) ? saver : undefined
+}
+
+/** A save needs no more of its session, and the next ones find it in `knownSaver`. */
+export async function saverOf(uuid: string, token: string): Promise<Saver | undefined> {
+  const tokenHash = sha256(token)
+  const row = await db.from('sessions').where({ uuid, token_hash: tokenHash }).select('id').first()
+  if (!row) return undefined
+  if (known.size >= MOST_KEPT) known.clear()
+  return known.set(uuid, { id: row.id, tokenHash }).get(uuid)
 }

@@ -2,6 +2,7 @@ import type { HttpContext } from '@adonisjs/core/http'
 import { setPlayCookies } from '#app/lookit_api/credentials'
 import { append } from '#app/sessions/append'
 import { assign, dealValidator } from '#app/sessions/assignments'
+import { sessionOfToken } from '#app/sessions/bearer'
 import { briefingFor } from '#app/sessions/context'
 import { eventsOf, logOf } from '#app/sessions/logs'
 import { FIRST_OWN_SEQ } from '#app/sessions/own_events'
@@ -60,10 +61,12 @@ export default class PlaySessionsController {
     return { events: stored.map(({ event }) => event).filter(({ seq }) => seq < FIRST_OWN_SEQ) }
   }
 
-  async append({ request, saverId, studySession, superseded }: HttpContext): Promise<object> {
-    const events = readEvents(await readJson(request))
-    if (!superseded) return { acknowledged: await append(saverId ?? studySession.id, events) }
-    await keepSuperseded(studySession, events)
+  async append(ctx: HttpContext): Promise<object> {
+    const events = readEvents(await readJson(ctx.request))
+    const acknowledged = ctx.saver ? await append(ctx.saver, events) : null
+    if (acknowledged !== null) return { acknowledged }
+    // The token is not the session's present one. This refuses it, unless it is an earlier one.
+    await keepSuperseded(await sessionOfToken(ctx), events)
     throw wentElsewhere()
   }
 }
