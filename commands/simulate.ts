@@ -77,6 +77,10 @@ export async function throwawayPortal(cleanUp: AsyncDisposableStack): Promise<vo
   const folder = (process.env.DATA_DIR = await mkdtemp(join(tmpdir(), 'studyhall-')))
   cleanUp.defer(() => rm(folder, { recursive: true, force: true }))
   cleanUp.adopt(await startPortal(0), (portal) => portal.close())
+  // The database is deleted afterwards, so it need not outlast a crash.
+  const { default: db } = await import('@adonisjs/lucid/services/db')
+  for (const pragma of ['synchronous = off', 'journal_mode = memory', 'secure_delete = off'])
+    await db.rawQuery(`pragma ${pragma}`)
 }
 
 async function install(path: string): Promise<{ study: Study; user: User }> {

@@ -23,12 +23,18 @@ export function prepareSqlite(connection: Database, done: (error: null) => void)
     if (sql === 'COMMIT;') return { run: () => commit(connection) }
     if (!statements.has(sql)) {
       if (statements.size >= CACHED_STATEMENTS) statements.clear()
-      // Taking the write lock at once is what stands in for PostgreSQL's row locks.
-      statements.set(sql, prepare(sql === 'BEGIN;' ? 'BEGIN IMMEDIATE;' : sql))
+      statements.set(sql, prepare(reworded(sql)))
     }
     return statements.get(sql)
   }) as Database['prepare']
   done(null)
+}
+
+function reworded(sql: string): string {
+  // Taking the write lock at once is what stands in for PostgreSQL's row locks.
+  if (sql === 'BEGIN;') return 'BEGIN IMMEDIATE;'
+  // SQLite plans a statement anew each time that a bare limit is bound.
+  return sql.replaceAll(' limit ?', ' limit +?')
 }
 
 /** A commit that fails can leave its transaction open, and Knex would hand that to the next query. */

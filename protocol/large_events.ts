@@ -12,7 +12,9 @@ const ENVELOPE_BYTES = 100
 export function inPieces(event: NewEvent, eventBytes: number): NewEvent[] {
   if (event.type !== 'frame' && event.type !== 'amend') return [event]
   const room = eventBytes - ENVELOPE_BYTES
-  if (new TextEncoder().encode(JSON.stringify(event)).length <= room) return [event]
+  const json = JSON.stringify(event)
+  if (json.length * WORST_BYTES <= room || new TextEncoder().encode(json).length <= room)
+    return [event]
   const text = JSON.stringify(event.data)
   const size = Math.floor(room / WORST_BYTES)
   const pieces: NewEvent[] = []

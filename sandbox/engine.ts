@@ -25,7 +25,7 @@ const FIRST_PAGES = 256
 const OWN_BYTES = 8 * 2 ** 20
 /** The heap never grows by less than this. */
 const LEAST_GROWTH = 1.05
-const MOST_IDLE = 16
+const MOST_IDLE = 32
 
 const idle: Engine[] = []
 let compiled: object | undefined
@@ -101,9 +101,9 @@ export class Engine {
     const vm = this.#vm
     this.#vm = undefined
     const grown = this.memory.buffer.byteLength > FIRST_PAGES * PAGE
-    if (!vm || grown || this.exhausted || idle.length >= MOST_IDLE) return
+    if (grown || this.exhausted || idle.length >= MOST_IDLE) return
     for (const handle of handles) handle.dispose()
-    vm.dispose()
+    vm?.dispose()
     idle.push(this)
   }
 }

@@ -11,10 +11,11 @@ const BROWSER_GLOBALS = `
 
 /** One session's scripts, with no files and no network, under limits on time and memory. */
 export class QuickJsScripts implements ScriptHost, Disposable {
-  #vm: QuickJSContext
-  #caller: QuickJSHandle
+  /** Most sessions never run a script, so it is made for the first call. */
+  #opened?: { vm: QuickJSContext; caller: QuickJSHandle }
   #random?: Random
   #deadline = Infinity
+  #closed = false
 
   /** `code` is what runs first: the kit, and the study's own frames. */
   static async create(limits: Limits, code: string[] = []): Promise<QuickJsScripts> {
@@ -28,24 +29,12 @@ export class QuickJsScripts implements ScriptHost, Disposable {
   private constructor(
     private engine: Engine,
     private limits: Limits
-  ) {
-    const vm = (this.#vm = engine.open(limits, () => Date.now() > this.#deadline))
-    vm.unwrapResult(vm.evalCode(BROWSER_GLOBALS)).dispose()
-    this.#caller = vm.unwrapResult(vm.evalCode(SCRIPT_CALLER))
-    Scope.withScope((scope) => {
-      const draw = vm.newFunction('random', () => vm.newNumber(this.#random!.float()))
-      vm.setProp(scope.manage(vm.getProp(vm.global, 'Math')), 'random', scope.manage(draw))
-      const diffusion = vm.newFunction('nativeDiffusion', (json) => {
-        // The interpreter looks at the clock only now and then, and this can be slow.
-        if (Date.now() > this.#deadline) throw new Error('interrupted')
-        const [model, seed] = JSON.parse(vm.getString(json))
-        return vm.newString(JSON.stringify(diffuseWithSeed(model, seed)))
-      })
-      vm.setProp(vm.global, 'nativeDiffusion', scope.manage(diffusion))
-    })
-  }
+  ) {}
 
   call(source: string, args: unknown[], random: Random): unknown {
+    // Its engine may by now be another session's.
+    if (this.#closed) throw new Error('The sandbox has been closed')
+    this.#opened ??= this.#open()
     this.#random = random
     this.#deadline = Date.now() + this.limits.scriptMs
     try {
@@ -61,14 +50,34 @@ export class QuickJsScripts implements ScriptHost, Disposable {
   }
 
   [Symbol.dispose](): void {
-    this.engine.close([this.#caller])
+    if (this.#closed) return
+    this.#closed = true
+    this.engine.close(this.#opened ? [this.#opened.caller] : [])
+  }
+
+  #open(): { vm: QuickJSContext; caller: QuickJSHandle } {
+    const vm = this.engine.open(this.limits, () => Date.now() > this.#deadline)
+    vm.unwrapResult(vm.evalCode(BROWSER_GLOBALS)).dispose()
+    const caller = vm.unwrapResult(vm.evalCode(SCRIPT_CALLER))
+    Scope.withScope((scope) => {
+      const draw = vm.newFunction('random', () => vm.newNumber(this.#random!.float()))
+      vm.setProp(scope.manage(vm.getProp(vm.global, 'Math')), 'random', scope.manage(draw))
+      const diffusion = vm.newFunction('nativeDiffusion', (json) => {
+        // The interpreter looks at the clock only now and then, and this can be slow.
+        if (Date.now() > this.#deadline) throw new Error('interrupted')
+        const [model, seed] = JSON.parse(vm.getString(json))
+        return vm.newString(JSON.stringify(diffuseWithSeed(model, seed)))
+      })
+      vm.setProp(vm.global, 'nativeDiffusion', scope.manage(diffusion))
+    })
+    return { vm, caller }
   }
 
   #run(source: string, args: unknown[]): string {
-    const vm = this.#vm
+    const { vm, caller } = this.#opened!
     return Scope.withScope((scope) => {
       const inputs = [source, JSON.stringify(args)].map((text) => scope.manage(vm.newString(text)))
-      const result = vm.callFunction(this.#caller, vm.undefined, inputs)
+      const result = vm.callFunction(caller, vm.undefined, inputs)
       if (result.error) {
         const thrown = vm.dump(scope.manage(result.error))
         throw new Error(thrown?.message ?? String(thrown))

@@ -1,33 +1,37 @@
-import { stringify } from 'csv-stringify/sync'
-import { isObject } from '#protocol/json'
+import { type JsonObject, isObject } from '#protocol/json'
 
 const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i
 
-/** Rows as Lookit writes them: CRLF, text in quotes, True and False. */
-export function csvRows(rows: unknown[][]): string {
-  return stringify(
-    rows.map((row) => row.map(cell)),
-    {
-      record_delimiter: 'windows',
-      quoted_string: true,
-      quoted_empty: true,
-      cast: { boolean: (yes) => (yes ? 'True' : 'False') },
-    }
-  )
+/**
+ * Rows as Lookit writes them: CRLF, text in quotes, True and False. Each starts with the cells `before`.
+ * A CSV library would take most of an export's time.
+ */
+export function csvRows(rows: unknown[][], before: unknown[] = []): string {
+  const start = before.map((value) => `${cell(value)},`).join('')
+  let csv = ''
+  for (const row of rows) csv += `${start}${row.map(cell).join()}\r\n`
+  return csv
 }
 
 /** An apostrophe keeps a spreadsheet from running a participant's text as a formula. */
-function cell(value: unknown): string | number | boolean {
-  if (typeof value === 'number' || typeof value === 'boolean') return value
+function cell(value: unknown): string {
+  if (typeof value === 'number') return String(value)
+  if (typeof value === 'boolean') return value ? 'True' : 'False'
   const text =
     typeof value === 'string' ? value : value === null ? '' : (JSON.stringify(value) ?? '')
-  return FORMULA.test(text) && !NUMBER.test(text) ? `'${text}` : text
+  const guard = FORMULA.test(text) && !NUMBER.test(text) ? "'" : ''
+  return `"${guard}${text.includes('"') ? text.replaceAll('"', '""') : text}"`
 }
 
 /** Every value inside `value`, under its dotted path. */
-export function flatten(value: unknown, path = ''): [string, unknown][] {
-  const entries = Array.isArray(value) || isObject(value) ? Object.entries(value) : []
-  if (!entries.length) return value === undefined ? [] : [[path, value]]
-  return entries.flatMap(([key, item]) => flatten(item, path ? `${path}.${key}` : key))
+export function flatten(
+  value: unknown,
+  path = '',
+  found: [string, unknown][] = []
+): [string, unknown][] {
+  const keys = Array.isArray(value) || isObject(value) ? Object.keys(value) : []
+  if (!keys.length && value !== undefined) found.push([path, value])
+  for (const key of keys) flatten((value as JsonObject)[key], path ? `${path}.${key}` : key, found)
+  return found
 }

@@ -44,32 +44,28 @@ export async function* frameFiles(selection: Selection): AsyncGenerator<ZipEntry
 
 export function sessionFramesCsv({ study, session, log }: SessionRecord): string {
   const child = hashedProfileId(study, session, session.profile)
-  return csvRows(frameRows(log).map((row) => [session.uuid, child, ...row]))
+  return csvRows(frameRows(log), [session.uuid, child])
 }
 
 export function frameRows(log: SessionLog): FrameRow[] {
-  return [
-    ...eventRows('global', log.globalEvents),
-    ...[...new Set(log.sequence)].flatMap((id) => dataRows(id, withoutBirthDate(log.expData[id]))),
-  ]
+  const rows: FrameRow[] = []
+  function add(frame: string, number: number | null, value: unknown, path?: string): void {
+    for (const [key, inner] of flatten(value, path)) rows.push([frame, number, key, inner])
+  }
+  log.globalEvents.forEach((event, number) => add('global', number, event))
+  for (const frame of new Set(log.sequence)) {
+    const data = withoutBirthDate(log.expData[frame])
+    const fields: JsonObject = isObject(data) ? data : { value: data }
+    for (const key of Object.keys(fields))
+      if (hasRows(key, fields[key])) add(frame, null, fields[key], key)
+    if (Array.isArray(fields.eventTimings))
+      fields.eventTimings.forEach((event, number) => add(frame, number, event))
+  }
+  return rows
 }
 
-function dataRows(frame: string, data: unknown): FrameRow[] {
-  const fields: JsonObject = isObject(data) ? { ...data } : { value: data }
-  const events = Array.isArray(fields.eventTimings) ? fields.eventTimings : null
-  if (events) delete fields.eventTimings
-  if (!Object.keys(fields.generatedProperties ?? {}).length) delete fields.generatedProperties
-  delete fields.frameType
-
-  const values = Object.entries(fields).flatMap(([key, value]) => flatten(value, key))
-  return [
-    ...values.map(([key, value]): FrameRow => [frame, null, key, value]),
-    ...eventRows(frame, events ?? []),
-  ]
-}
-
-function eventRows(frame: string, events: unknown[]): FrameRow[] {
-  return events.flatMap((event, number) =>
-    flatten(event).map(([key, value]): FrameRow => [frame, number, key, value])
-  )
+function hasRows(key: string, value: unknown): boolean {
+  if (key === 'eventTimings') return !Array.isArray(value)
+  if (key === 'generatedProperties') return Object.keys(value ?? {}).length > 0
+  return key !== 'frameType'
 }

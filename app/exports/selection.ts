@@ -1,3 +1,4 @@
+import { PassThrough, Readable } from 'node:stream'
 import { setImmediate } from 'node:timers/promises'
 import { visibleSessions } from '#app/consent/visibility'
 import { invalid } from '#app/exceptions/refusal'
@@ -78,6 +79,16 @@ export class Selection {
 
   async *records(): AsyncGenerator<SessionRecord> {
     for await (const session of this.sessions()) yield this.recordOf(session)
+  }
+
+  /** Copies that share one reading of the records. Each has to read them once, and all at the same time. */
+  shared(count: number): Selection[] {
+    const source = Readable.from(this.records())
+    return Array.from({ length: count }, () => {
+      const copy = source.pipe(new PassThrough({ objectMode: true }))
+      source.on('error', (error) => copy.destroy(error))
+      return Object.assign(Object.create(this), { records: () => copy[Symbol.asyncIterator]() })
+    })
   }
 
   async recordOf(session: Session): Promise<SessionRecord> {

@@ -1,5 +1,5 @@
-import { createWriteStream, mkdirSync, writeFileSync } from 'node:fs'
-import { type FileHandle, mkdir, open, writeFile } from 'node:fs/promises'
+import { appendFileSync, createWriteStream, mkdirSync, writeFileSync } from 'node:fs'
+import { mkdir, writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
 import { filesOf } from '#app/exports/generated_files'
@@ -14,6 +14,7 @@ import { ValueLog } from '#app/live/exports/value_log'
 import { partsOf } from '#app/sessions/recordings'
 import { videoStore } from '#app/storage/store'
 import Recording from '#models/recording'
+import Session from '#models/session'
 import type Study from '#models/study'
 
 const FILES = ['responses.json', 'overview.csv', 'frames.csv']
@@ -21,27 +22,27 @@ const FILES = ['responses.json', 'overview.csv', 'frames.csv']
 /** Writes what the portal's downloads give for a study's simulated sessions. */
 export async function writeExports(study: Study, out: string): Promise<void> {
   const selection = new Selection(study, 'simulated')
-  for (const name of FILES)
-    await pipeline(EXPORTS.get(name)!.write(selection), createWriteStream(join(out, name)))
-
+  const [forTables, ...forFiles] = selection.shared(FILES.length + 1)
   const humanData = new HumanData()
-  const tables = await tablesIn(selection, (record) => {
-    humanData.add(record)
-    for (const { path, bytes } of filesOf(record)) {
-      mkdirSync(dirname(join(out, 'files', path)), { recursive: true })
-      writeFileSync(join(out, 'files', path), bytes)
-    }
-  })
+  const [tables] = await Promise.all([
+    tablesIn(forTables, (record) => {
+      humanData.add(record)
+      for (const { path, bytes } of filesOf(record)) {
+        mkdirSync(dirname(join(out, 'files', path)), { recursive: true })
+        writeFileSync(join(out, 'files', path), bytes)
+      }
+    }),
+    ...FILES.map((name, index) =>
+      pipeline(EXPORTS.get(name)!.write(forFiles[index]), createWriteStream(join(out, name)))
+    ),
+  ])
   for (const name of humanData.empty ? [] : HUMAN_DATA_FILES)
     await writeFile(join(out, name), humanData.text(name))
 
   await mkdir(join(out, 'tables'), { recursive: true })
-  await using opened = new AsyncDisposableStack()
-  const files = new Map<string, FileHandle>()
-  for (const name of tables.keys())
-    files.set(name, opened.use(await open(join(out, 'tables', `${name}.csv`), 'w')))
-  for await (const [name, csv] of tablePieces(selection, tables))
-    await files.get(name)!.appendFile(csv)
+  const fileOf = (table: string): string => join(out, 'tables', `${table}.csv`)
+  for (const name of tables.keys()) await writeFile(fileOf(name), '')
+  for await (const [name, csv] of tablePieces(selection, tables)) appendFileSync(fileOf(name), csv)
   await writeVoices(selection, join(out, 'recordings'))
   await writeLive(await ValueLog.of(selection), out)
   await writeChains(await ChainReading.of(selection), out)
@@ -65,16 +66,13 @@ async function writeLive(log: ValueLog, out: string): Promise<void> {
 
 /** Each voice, under the name that the tables give it. The video that stands in for a camera is left out. */
 async function writeVoices(selection: Selection, folder: string): Promise<void> {
-  for await (const session of selection.sessions()) {
-    const voices = session.hasVideo
-      ? await Recording.query().where('session_id', session.id).whereLike('type', 'audio/%')
-      : []
-    for (const voice of voices) {
-      await mkdir(folder, { recursive: true })
-      const parts = await Promise.all(
-        (await partsOf(session, voice)).map(({ key }) => videoStore.getBytes(key))
-      )
-      await writeFile(join(folder, voice.fileName), parts)
-    }
+  const voices = await Recording.query()
+    .whereIn('session_id', selection.rows().select('id'))
+    .whereLike('type', 'audio/%')
+  for (const voice of voices) {
+    await mkdir(folder, { recursive: true })
+    const parts = await partsOf(await Session.findOrFail(voice.sessionId), voice)
+    const bytes = await Promise.all(parts.map(({ key }) => videoStore.getBytes(key)))
+    await writeFile(join(folder, voice.fileName), bytes)
   }
 }
