@@ -23,7 +23,7 @@ const trials = ids.map((id) => ({
   stimuli: [{ input_type: 'text', text: `The story of ${id}.` }],
   queries: [slider, choice],
 }))
-const STUDY = {
+const TASKS = {
   'trial.jsonl': trials.map((trial) => JSON.stringify(trial)).join('\n'),
   'config.json': {
     experimentFlow: ['a', 'b'].map((condition) => ({
@@ -40,6 +40,25 @@ const STUDY = {
       exit: { kind: 'exp-lookit-exit-survey' },
     },
     sequence: ['consent', 'trials', ...ids.map(() => 'dots'), 'exit'],
+  },
+}
+const question = (title) => ({ type: 'integer', title, minimum: 1, maximum: 7, required: true })
+const QUESTIONNAIRE = {
+  'protocol.json': {
+    frames: {
+      ...{ consent: { kind: 'exp-consent' }, exit: { kind: 'exp-lookit-exit-survey' } },
+      story: { kind: 'exp-lookit-text', blocks: [{ text: 'A story.' }] },
+      rating: {
+        kind: 'exp-lookit-survey',
+        formSchema: {
+          schema: {
+            type: 'object',
+            properties: { fair: question('How fair?'), kind: question('How kind?') },
+          },
+        },
+      },
+    },
+    sequence: ['consent', ...ids.flatMap(() => ['story', 'rating']), 'exit'],
   },
 }
 const SCRIPT = `import { mapDDMChoice, normal, sampleParticipants, simulateDDMTrial } from 'studyhall/study'
@@ -85,8 +104,9 @@ async function secondsToSimulate(files) {
 const rate = await savesPerSecond()
 console.log(`The server: ${Math.round(rate)} saves/s`)
 for (const [name, files] of [
-  ['Usual answers', STUDY],
-  ['With simulate.ts', { ...STUDY, 'simulate.ts': SCRIPT }],
+  ['Texts and surveys', QUESTIONNAIRE],
+  ['A trial list and random dots', TASKS],
+  ['The same with simulate.ts', { ...TASKS, 'simulate.ts': SCRIPT }],
 ]) {
   const seconds = await secondsToSimulate(files)
   const share = (PARTICIPANTS * FRAMES) / seconds / rate

@@ -1,7 +1,12 @@
 // Pages, starts, saves and announcements on a large site: site.ts [how many times the usual size].
 import '#tests/support/environment'
 import { percentile } from './support/load.js'
+import { PLAIN } from './support/site.js'
 import { judge } from './support/verdict.js'
+import { startPlainSite } from '#tests/servers/plain_site'
+import { stopServers } from '#tests/servers/processes'
+import { serve } from '#tests/support/cli'
+import { guestOf } from '#tests/support/sample_site'
 
 process.env.LIMIT_SESSIONS_PER_MINUTE = '1000000'
 const scale = Number(process.argv[2] ?? 1)
@@ -20,21 +25,30 @@ async function timesOf(count, work) {
   }
   return times
 }
-const middle = async (count, work) => percentile(await timesOf(count, work), 0.5)
+/** The median times of two kinds of work. The machine's speed drifts, so they take turns. */
+async function inTurns(count, ...works) {
+  const times = works.map(() => [])
+  for (let round = 0; round < count; round++)
+    for (const [index, work] of works.entries())
+      times[index].push(...(await timesOf(1, () => work(round))))
+  return times.map((some) => percentile(some, 0.5))
+}
 const ms = (time) => `${time.toFixed(1)} ms`
 /** The targets are for the usual size. A larger site may take as many times longer. */
 const within = (time, target) => time <= target * scale
 
 const { study, grow, pages } = await growingSite()
-await timesOf(500, () => study.guest())
-const firstStart = await middle(300, () => study.guest())
 
-const session = await study.guest()
-const save = (index) => session.answer(`${index}-trial`, { answer: index })
-const warm = await study.guest()
-await timesOf(2000, () => warm.answer('warm', {}))
-const saves = await timesOf(1000 * scale, save)
-const [early, late] = [saves.slice(0, 100), saves.slice(-100)].map((some) => percentile(some, 0.5))
+const long = await study.guest()
+await timesOf(1000 * scale - 1, (index) => long.answer(`${index}-trial`, { answer: index }))
+const fresh = await Promise.all(Array.from({ length: 200 }, () => study.guest()))
+// A session's very first save also looks up its token, and would flatter the later ones.
+for (const session of fresh) await session.emit({ type: 'conditions', conditions: {} })
+const [early, late] = await inTurns(
+  fresh.length,
+  (index) => fresh[index].answer('0-trial', { answer: index }),
+  (index) => long.answer(`${1000 * scale + index}-trial`, { answer: index })
+)
 judge(
   `Saving frame ${1000 * scale}: ${ms(late)}, ${(late / early).toFixed(2)} times the first`,
   late <= 1.5 * early
@@ -58,7 +72,7 @@ for (const [name, open] of Object.entries(pages)) {
 }
 
 // The mails are counted as they are queued. Sending them is the mail server's time.
-delete JOBS.mail
+delete JOBS.announcement
 const [announcing] = await timesOf(1, () => sendAnnouncements())
 const [{ total }] = await db.from('announcements').count('* as total')
 judge(
@@ -68,14 +82,19 @@ judge(
 await db.from('jobs').delete()
 
 await grow({ studies: 0, families: 1, sessions: 80_000 * scale })
-await timesOf(200, () => study.guest())
-const lateStart = await middle(300, () => study.guest())
+const mostMb = Math.round(process.resourceUsage().maxRSS / 1024)
+await portal.close()
+const [empty, full] = [await startPlainSite(), await serve(process.env.DATA_DIR)]
+const onEmpty = await empty.deploy(PLAIN)
+const [firstStart, lateStart] = await inTurns(
+  500,
+  () => guestOf(empty.playUrls[0], onEmpty),
+  () => guestOf(full.playUrl, study.id)
+)
 judge(
   `Starting a session with ${100_000 * scale} stored: ${ms(lateStart)}, ${(lateStart / firstStart).toFixed(2)} times the first`,
   lateStart <= 1.5 * firstStart
 )
-console.log(
-  `       Most memory: ${Math.round(process.resourceUsage().maxRSS / 1024)} MB, the filling included`
-)
-await portal.close()
+console.log(`       Most memory: ${mostMb} MB, the filling included`)
+await stopServers()
 process.exit()

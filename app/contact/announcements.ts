@@ -104,7 +104,7 @@ async function announce(
     const names = siblings.get(user.id)!.map((child) => child.given_name)
     return [user, forFamily(user, announcement(study, names, user), study.lab.contactEmail)]
   })
-  await postEach(trx, mails)
+  await postEach(trx, mails, 'announcement')
   return users.length
 }
 

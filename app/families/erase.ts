@@ -1,5 +1,6 @@
 import db from '@adonisjs/lucid/services/db'
 import { conflict } from '#app/exceptions/refusal'
+import { MAIL_JOBS } from '#app/mails/post'
 import { hashedProfileId } from '#app/exports/hashed_ids'
 import { sessionsErased } from '#app/mails/letters'
 import { post } from '#app/mails/post'
@@ -31,7 +32,7 @@ export async function eraseAccount(user: User): Promise<void> {
       for (const session of ofStudy) await deleteSession(session, client)
       await post(client, await studyAdmins(study, client), sessionsErased(study, erased))
     }
-    for (const job of await Job.query({ client }).where('name', 'mail'))
+    for (const job of await Job.query({ client }).whereIn('name', [...MAIL_JOBS]))
       if (job.about === user.email) await job.delete()
     await client.from('outbox_mails').where('recipient', user.email).delete()
     await client.from('browser_sessions').where('user_id', String(user.id)).delete()

@@ -17,6 +17,7 @@ import Build from '#models/build'
 export interface JobPayloads extends ChainJobPayloads {
   build: { id: number }
   mail: Letter & { id: string; to: string }
+  announcement: JobPayloads['mail']
   delete_videos: { prefix: string }
   build_zipfile_of_videos: ArchiveOrder
   purge_archives: object
@@ -24,6 +25,16 @@ export interface JobPayloads extends ChainJobPayloads {
   chore: { name: ChoreName }
   simulation: { uuid: string }
   checks: { uuid: string }
+}
+
+const MAIL: JobHandler<JobPayloads['mail']> = {
+  attempts: 15,
+  async run({ id, to, subject, text, headers = {} }) {
+    await mail.send((message) => {
+      message.messageId(id).to(to).subject(subject).text(text)
+      for (const [name, value] of Object.entries(headers)) message.header(name, value)
+    })
+  },
 }
 
 export const JOBS: { [Name in keyof JobPayloads]: JobHandler<JobPayloads[Name]> } = {
@@ -36,15 +47,8 @@ export const JOBS: { [Name in keyof JobPayloads]: JobHandler<JobPayloads[Name]> 
       void (await finishBuild(await Build.findOrFail(id), { exception })),
     startAgain: ({ id }) => repeatBuild(id),
   },
-  mail: {
-    attempts: 15,
-    async run({ id, to, subject, text, headers = {} }) {
-      await mail.send((message) => {
-        message.messageId(id).to(to).subject(subject).text(text)
-        for (const [name, value] of Object.entries(headers)) message.header(name, value)
-      })
-    },
-  },
+  mail: MAIL,
+  announcement: { ...MAIL, patient: true },
   delete_videos: {
     attempts: 15,
     async run({ prefix }) {

@@ -4,6 +4,8 @@ import { enqueueAll } from '#app/queue/enqueue'
 import type User from '#models/user'
 import { settings } from '#start/settings'
 
+export const MAIL_JOBS = ['mail', 'announcement'] as const
+
 /** Plain text only, so that nothing a user wrote can become markup. */
 export interface Letter {
   subject: string
@@ -24,7 +26,11 @@ export function post(trx: TransactionClientContract, to: User[], mail: Letter): 
   )
 }
 
-export function postEach(trx: TransactionClientContract, mails: [User, Letter][]): Promise<void> {
+export function postEach(
+  trx: TransactionClientContract,
+  mails: [User, Letter][],
+  job: (typeof MAIL_JOBS)[number] = 'mail'
+): Promise<void> {
   const payloads = mails
     .filter(([user]) => user.isActive)
     .map(([user, mail]) => ({
@@ -32,5 +38,5 @@ export function postEach(trx: TransactionClientContract, mails: [User, Letter][]
       id: `<${randomUUID()}@${settings.appUrl.hostname}>`,
       to: user.email,
     }))
-  return enqueueAll(trx, 'mail', payloads)
+  return enqueueAll(trx, job, payloads)
 }

@@ -1,13 +1,17 @@
 import logger from '@adonisjs/core/services/logger'
+import db from '@adonisjs/lucid/services/db'
 import { LEASE_MS, holdLease, report } from '#app/queue/lease'
 import { fromNow } from '#app/site/clock'
 import { Outage, reasonOf } from '#app/site/errors'
+import { run } from '#app/site/plain_sql'
 import Job from '#models/job'
 
 export interface JobHandler<Payload = never> {
   attempts: number
   /** Long jobs have places of their own, so that mail never waits for a build. */
   long?: boolean
+  /** It comes by the thousand, and lets every other kind go first. */
+  patient?: boolean
   /** Has to be safe to run twice: a worker can die after the work and before it says so. */
   run(payload: Payload, signal: AbortSignal): Promise<void>
   /** Cleans up once the last attempt has failed or died. */
@@ -37,14 +41,21 @@ export class Runner {
     const names = Object.keys(this.handlers).filter(
       (name) => Boolean(this.handlers[name].long) === (lane === 'long')
     )
-    return Job.query()
-      .select('id', 'attempts')
-      .where('due_at', '<=', fromNow(0))
-      .whereIn('name', names)
-      .whereNotIn('id', except)
-      .orderBy('id')
-      .limit(limit)
-      .pojo<Turn>()
+    if (!names.length) return []
+    // Each kind is read from the index by itself, so no backlog is ever sorted.
+    const ofKind = (name: string, index: number): string =>
+      `select id, attempts, ${Number(this.handlers[name].patient ?? false)} as patient from
+       (select id, attempts from jobs where name = ? and due_at <= ? order by due_at, id limit ?) as kind${index}`
+    const now = fromNow(0)
+    const rows = await run<Turn>(
+      db.connection(),
+      `${names.map(ofKind).join(' union all ')} order by patient, id`,
+      names.flatMap((name) => [name, now, limit + except.length])
+    )
+    return rows
+      .filter(({ id }) => !except.includes(id))
+      .slice(0, limit)
+      .map(({ id, attempts }) => ({ id, attempts }))
   }
 
   /** Does nothing if another worker has had this turn. Never rejects. */

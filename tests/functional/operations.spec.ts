@@ -1,3 +1,5 @@
+import { Runner } from '#app/queue/runner'
+import { enqueueAll } from '#app/queue/enqueue'
 import { existsSync, mkdirSync, symlinkSync, utimesSync } from 'node:fs'
 import { join } from 'node:path'
 import { mock } from 'node:test'
@@ -164,4 +166,22 @@ test.group('Settings', () => {
     assert.deepEqual(stdout.match(/^FAULT +\w+/gm), ['FAULT  Docker'])
     assert.match(stdout, /ok +Database[^]*ok +Store[^]*Install Docker Engine/)
   })
+})
+
+test('a backlog of patient jobs lets later ones go first, and each kind keeps its order', async ({
+  assert,
+  cleanup,
+}) => {
+  const ours = () => db.from('jobs').whereIn('name', ['many', 'urgent'])
+  cleanup(async () => void (await ours().delete()))
+  await db.transaction(async (trx) => {
+    await enqueueAll(trx, 'many', Array(10).fill({}))
+    await enqueueAll(trx, 'urgent', [{}, {}])
+  })
+  const ids = (await ours().orderBy('id')).map(({ id }) => id)
+  const turns = await new Runner({ many: { patient: true }, urgent: {} }).due('short', 4, [ids[0]])
+  assert.deepEqual(
+    turns.map(({ id }) => id),
+    [ids[10], ids[11], ids[1], ids[2]]
+  )
 })

@@ -1,5 +1,6 @@
 import { test } from '@japa/runner'
 import * as fc from 'fast-check'
+import Session from '#models/session'
 import { settings } from '#start/settings'
 import { ApiClient } from '#tests/support/clients'
 import { studyIn } from '#tests/support/studies'
@@ -83,6 +84,31 @@ test.group("The players' API: events", (group) => {
       }),
       { acknowledged: 3000 }
     )
+  })
+
+  test("a session's later saves are answered like its first, and still need its present token", async ({
+    assert,
+  }) => {
+    const session = await study.guest()
+    const save = async (seq, client = session) => {
+      const { status, headers } = await client.post('events', { events: [frame(seq)] })
+      return [status, { ...Object.fromEntries(headers), date: '' }]
+    }
+    assert.deepEqual(await save(1), await save(2))
+    assert.equal((await save(3, new ApiClient(session.base, 'wrong')))[0], 401)
+    assert.equal(
+      (
+        await save(3, new ApiClient(session.base.replace('127.0.0.1', 'localhost'), session.token))
+      )[0],
+      404
+    )
+    assert.equal((await save(0))[0], 422)
+
+    // As another web process would.
+    const row = await Session.findByOrFail({ uuid: session.id })
+    await row.merge({ tokenHash: 'replaced' }).save()
+    assert.equal((await save(3))[0], 401)
+    assert.equal((await row.refresh()).acknowledged, 2)
   })
 
   test('a token opens its own session only', async ({ assert }) => {

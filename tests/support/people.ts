@@ -94,6 +94,8 @@ export const reviewer = await withSiteRole('admin')
 
 /** All that has been mailed to someone, once the queue has none waiting. */
 export async function mailTo(email) {
-  await eventually(async () => !(await Job.findBy({ name: 'mail' })))
+  await eventually(
+    async () => !(await Job.query().whereIn('name', ['mail', 'announcement']).first())
+  )
   return OutboxMail.query().where({ recipient: email }).orderBy('id')
 }
