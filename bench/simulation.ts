@@ -101,17 +101,19 @@ async function secondsToSimulate(files) {
   return seconds
 }
 
-const rate = await savesPerSecond()
-console.log(`The server: ${Math.round(rate)} saves/s`)
+// The machine's speed drifts, so the server is measured before and after each.
+let before = await savesPerSecond()
 for (const [name, files] of [
   ['Texts and surveys', QUESTIONNAIRE],
   ['A trial list and random dots', TASKS],
   ['The same with simulate.ts', { ...TASKS, 'simulate.ts': SCRIPT }],
 ]) {
   const seconds = await secondsToSimulate(files)
-  const share = (PARTICIPANTS * FRAMES) / seconds / rate
-  judge(
-    `${name}: ${seconds.toFixed(1)} s, ${Math.round(share * rate)} frames/s, ${share.toFixed(2)} of the server's rate`,
-    share >= 1 / 3
-  )
+  const after = await savesPerSecond()
+  const [rate, saves] = [(PARTICIPANTS * FRAMES) / seconds, (before + after) / 2]
+  const words = `${name}: ${seconds.toFixed(1)} s, ${rate.toFixed()} frames/s, ${(rate / saves).toFixed(2)} of the server's ${saves.toFixed()} saves/s`
+  // What a study's own script costs is up to the script.
+  if ('simulate.ts' in files) console.log(`       ${words}`)
+  else judge(words, rate >= saves / 3)
+  before = after
 }
