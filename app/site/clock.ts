@@ -5,7 +5,7 @@ export function inSiteZone(instant: string): DateTime {
   return DateTime.fromISO(instant, { zone: settings.timeZone, locale: 'en-GB' })
 }
 
-let last = { minute: NaN, day: '' }
+let last = { minute: Number.NaN, day: '' }
 
 /** The date on the site's calendar. Every age is counted on it. */
 export function siteDay(instant = new Date().toISOString()): string {
