@@ -1,7 +1,9 @@
 // Sets up what the tests need, and runs them. Arguments go to Japa: `npm test -- unit --files=run`.
 import { spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
-import { availableParallelism } from 'node:os'
+import { mkdtempSync, rmSync } from 'node:fs'
+import { availableParallelism, tmpdir } from 'node:os'
+import { join } from 'node:path'
 import { ROOT, buildIfStale } from './fingerprint.js'
 import { runOnNode24 } from './node24.js'
 import { aptInstall, hasProgram, need } from './tools.js'
@@ -28,8 +30,10 @@ async function runSuites(args) {
   if (args.some((arg) => arg.startsWith('-')) || availableParallelism() < SHARES)
     return node(...call)
 
+  const claims = mkdtempSync(join(tmpdir(), 'studyhall-claims-'))
+  process.on('exit', () => rmSync(claims, { recursive: true }))
   const runs = Array.from({ length: SHARES }, async (_, share) => {
-    const env = { ...process.env, TEST_SHARE: `${share}/${SHARES}` }
+    const env = { ...process.env, TEST_CLAIMS: claims }
     const child = spawn(process.execPath, call, {
       cwd: ROOT,
       env,

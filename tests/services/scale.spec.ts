@@ -57,9 +57,9 @@ test.group('A site at scale', (group) => {
   })
 
   test('with Redis down and its data lost, no job, mail or answer is', async ({ assert }) => {
+    const study = await site.study(undefined, 'Patient')
     await site.idle()
     await site.redis.down()
-    const study = await site.study(undefined, 'Patient')
     const started = await study.start()
     const [session] = await live.guest()
     assert.deepEqual(await session.must('POST', 'events', answer(1)), { acknowledged: 1 })
