@@ -21,7 +21,9 @@ export async function takeSnapshot(): Promise<Snapshot> {
 }
 
 async function ofPostgres(): Promise<Omit<Snapshot, 'tables'>> {
-  const trx = await db.transaction({ isolationLevel: 'repeatable read' })
+  const trx = await db.transaction()
+  // Lucid drops the option for this, unless it comes after a callback.
+  await trx.rawQuery('set transaction isolation level repeatable read, read only')
   return {
     async *rowsOf(table) {
       await trx.rawQuery('declare backup cursor for select * from ??', [table])
