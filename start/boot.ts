@@ -19,6 +19,11 @@ export async function bootApp(
   const app = new Ignitor(APP_ROOT, { importer }).createApp(environment)
   await app.init()
   await app.boot()
+  const logger = await app.container.make('logger')
+  // Node's own listener would put plain text among the log's lines of JSON.
+  process.removeAllListeners('warning').on('warning', ({ name, message }) => {
+    logger[name === 'DeprecationWarning' ? 'debug' : 'warn']({ name }, message)
+  })
   try {
     await app.start(async () => {
       const { migrate } = await import('#database/migrate')
