@@ -68,7 +68,7 @@ export const SCRIPT_CALLER = String.raw`(function (source, json) {
   globalThis.Ember = globalThis.Ember || { $: { extend: extend } }
   try {
     var script = (0, eval)('(' + source.trim().replace(/;$/, '') + '\n)\n//# sourceURL=script.js')
-    return JSON.stringify({ value: script.apply(null, JSON.parse(json, revive)) }, function (key, value) {
+    return JSON.stringify({ value: script.apply(null, JSON.parse(json, json.indexOf('$record') < 0 ? undefined : revive)) }, function (key, value) {
       // A method, as in { draw(ctx) {} }, is no expression by itself.
       return typeof value == 'function' ? String(value).replace(/^(?!function\b)[\w$]+(?=\s*\()/, 'function') : value
     })
