@@ -43,6 +43,10 @@ export class Ledger {
   readonly chats = new Map<string, ChatEntry[]>()
   /** Every write, by owner and field, once a hook has needed that. */
   readonly history?: Map<string, ValueRow[]>
+  /** The group that a seat was last seen to wait for. Any change to the seat takes it out. */
+  readonly meetings = new Map<Seat, Group>()
+  /** Groups that have not changed, and nor has any member, since their waits were last looked at. */
+  readonly calm = new Set<Group>()
   /** What the turn has added so far. */
   rows = noRows()
   now = 0
@@ -61,6 +65,7 @@ export class Ledger {
   begin({ now, roster, stored }: TurnInput): void {
     this.now = now
     this.time = new Date(this.now).toISOString()
+    if (roster || stored) for (const known of [this.meetings, this.calm]) known.clear()
     for (const [id, label] of roster?.seats ?? []) {
       const state: SeatState = {
         ...{ stage: 'outside', step: 0, shown: 0, passed: {} },
@@ -113,7 +118,18 @@ export class Ledger {
       this.#undo.push(() => (kept.state = JSON.parse(before)))
     }
     this.#edited.add(kept)
+    const seat = this.seats.get(kept.id)
+    if (seat === (kept as unknown)) {
+      this.meetings.delete(seat!)
+      for (const { id } of seat!.state.groups) this.calm.delete(this.groups.get(id)!)
+    } else this.calm.delete(kept as Group)
     return kept.state
+  }
+
+  /** The seats that the turn has changed so far, in their order. */
+  get changedSeats(): Seat[] {
+    const seats = [...this.#edited].filter((kept) => kept === this.seats.get(kept.id))
+    return (seats as Seat[]).sort((a, b) => a.id - b.id)
   }
 
   addGroup(state: GroupState): Group {

@@ -76,14 +76,15 @@ function settle(game: Game): void {
   const unsettled = (seat: Seat): boolean =>
     isMoving(seat) || Boolean(seat.state.exit && seat.state.stage !== 'exited')
   for (let pass = 0; ; pass++) {
-    for (const seat of game.seats.values()) {
+    // Every turn ends with all at rest, so only a seat that has changed can be on its way.
+    for (const seat of game.changedSeats) {
       if (pass < MOST_PASSES) proceed(game, seat)
       else if (isMoving(seat)) fail(game, [seat], 'The waits go round without ever showing a page.')
       if (seat.state.exit && seat.state.stage !== 'exited') sendOut(game, seat, 'ended')
     }
     const before = game.rows.events.length
     releaseWaits(game)
-    if (game.rows.events.length === before && !game.seats.values().some(unsettled)) return
+    if (game.rows.events.length === before && !game.changedSeats.some(unsettled)) return
   }
 }
 

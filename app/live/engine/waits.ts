@@ -38,17 +38,19 @@ export function releaseWaits(game: Game): void {
 function poolsOf(game: Game): Iterable<Pool> {
   const pools = new Map<string, Pool>()
   for (const seat of game.seats.values()) {
-    if (seat.state.stage !== 'waiting') continue
+    if (seat.state.stage !== 'waiting' || game.calm.has(game.meetings.get(seat)!)) continue
     const wait = leafAt<Wait>(game, seat)
     const meets = wait.type === 'synchronizing' || wait.type === 'closer'
     const group = meets && !isOfCohort(wait) ? game.groupOf(seat, wait.groupType) : undefined
     // The researcher has taken it out of its group, and it stays until it is given another.
     if (meets && !isOfCohort(wait) && !group) continue
+    if (group) game.meetings.set(seat, group)
     const turn = (meets && passesOf(seat, group?.id)![`#${wait.name}`]) || 0
     const key = `${wait.name}/${group?.id}/${turn}`
     if (!pools.has(key)) pools.set(key, { wait, seats: [], group, turn })
     pools.get(key)!.seats.push(seat)
   }
+  for (const { group } of pools.values()) if (group) game.calm.add(group)
   return pools.values()
 }
 
