@@ -3,6 +3,7 @@ import '#tests/support/environment'
 import { median } from '#protocol/chains/statistics'
 import { judge } from './support/verdict.js'
 
+process.env.LIMIT_SESSIONS_PER_MINUTE = '1000000'
 const { portal } = await import('#tests/support/portal')
 const { studyStore } = await import('#app/storage/store')
 const { chainStudy } = await import('#tests/support/chain_studies')

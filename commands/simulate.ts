@@ -17,6 +17,15 @@ const MOST_PARTICIPANTS = 1_000_000
 /** A throwaway portal must never reach a real site's services, whatever the shell has set. */
 const SITE_SETTINGS = /^(APP_|PLAY_|DATABASE_|REDIS_|SMTP_|STORE_|TRUST_PROXY)/
 
+/** Its database is one process's alone and is deleted afterwards, so it need not outlast a crash. */
+const THROWAWAY_PRAGMAS = [
+  'synchronous = off',
+  'journal_mode = memory',
+  'secure_delete = off',
+  'locking_mode = exclusive',
+  'cache_size = -200000',
+]
+
 export default {
   args: ['PATH'],
   options: {
@@ -77,10 +86,8 @@ export async function throwawayPortal(cleanUp: AsyncDisposableStack): Promise<vo
   const folder = (process.env.DATA_DIR = await mkdtemp(join(tmpdir(), 'studyhall-')))
   cleanUp.defer(() => rm(folder, { recursive: true, force: true }))
   cleanUp.adopt(await startPortal(0), (portal) => portal.close())
-  // The database is deleted afterwards, so it need not outlast a crash.
   const { default: db } = await import('@adonisjs/lucid/services/db')
-  for (const pragma of ['synchronous = off', 'journal_mode = memory', 'secure_delete = off'])
-    await db.rawQuery(`pragma ${pragma}`)
+  for (const pragma of THROWAWAY_PRAGMAS) await db.rawQuery(`pragma ${pragma}`)
 }
 
 async function install(path: string): Promise<{ study: Study; user: User }> {

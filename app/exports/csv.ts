@@ -10,7 +10,16 @@ const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i
 export function csvRows(rows: unknown[][], before: unknown[] = []): string {
   const start = before.map((value) => `${cell(value)},`).join('')
   let csv = ''
-  for (const row of rows) csv += `${start}${row.map(cell).join()}\r\n`
+  const cells: string[] = []
+  let above: unknown[] = []
+  for (const row of rows) {
+    // Most cells are the same as the one above.
+    for (let at = 0; at < row.length; at++)
+      if (at >= above.length || row[at] !== above[at]) cells[at] = cell(row[at])
+    cells.length = row.length
+    csv += `${start}${cells.join()}\r\n`
+    above = row
+  }
   return csv
 }
 

@@ -13,8 +13,16 @@ export function showsQuery({ columns }: Selection): boolean {
   return columns.some(({ name }) => name === 'response__entry_parameters')
 }
 
-function rowsIn(selection: Selection, { session, log }: SessionRecord): TableRow[] {
+export function rowsIn(selection: Selection, { session, log }: SessionRecord): TableRow[] {
   return rowsOf(log, selection.redact, showsQuery(selection) ? session.parameters : undefined)
+}
+
+/** Adds the columns that a row is the first to have, and gives all of its table's. */
+export function widen(tables: Columns, { table, frame, values }: TableRow): Set<string> {
+  if (!tables.has(table)) tables.set(table, new Set(frame === undefined ? [] : [FRAME_ID]))
+  const columns = tables.get(table)!
+  for (const column of Object.keys(values)) columns.add(column)
+  return columns
 }
 
 /** Each table's columns, in the order in which they first occur. `visit` sees each session on the way. */
@@ -25,39 +33,23 @@ export async function tablesIn(
   const tables: Columns = new Map()
   for await (const record of selection.records()) {
     visit?.(record)
-    for (const { table, frame, values } of rowsIn(selection, record)) {
-      if (!tables.has(table)) tables.set(table, new Set(frame === undefined ? [] : [FRAME_ID]))
-      const columns = tables.get(table)!
-      for (const column of Object.keys(values)) columns.add(column)
-    }
+    for (const row of rowsIn(selection, record)) widen(tables, row)
   }
   return tables
 }
 
-/** The text of several tables in one pass over the sessions, each piece with its table's name. */
-export async function* tablePieces(
-  selection: Selection,
-  tables: Columns
-): AsyncGenerator<[table: string, csv: string]> {
-  const layouts = [...tables].map(([name, columns]) => [name, [...columns]] as const)
-  for (const [name, columns] of layouts)
-    yield [name, csvRows([['response_uuid', 'child_hashed_id', ...columns]])]
-  for await (const record of selection.records()) {
-    const { study, session } = record
-    const ids = [session.uuid, hashedProfileId(study, session, session.profile)]
-    const rows = Map.groupBy(rowsIn(selection, record), ({ table }) => table)
-    for (const [name, columns] of layouts) {
-      const cells = rows
-        .get(name)
-        ?.map(({ frame, values }) => [
-          ...ids,
-          ...columns.map((column) =>
-            Object.hasOwn(values, column) ? values[column] : column === FRAME_ID ? frame : null
-          ),
-        ])
-      if (cells) yield [name, csvRows(cells)]
-    }
-  }
+export function tableHeader(columns: Iterable<string>): string {
+  return csvRows([['response_uuid', 'child_hashed_id', ...columns]])
+}
+
+export function idsOf({ study, session }: SessionRecord): string[] {
+  return [session.uuid, hashedProfileId(study, session, session.profile)]
+}
+
+export function cellsOf({ frame, values }: TableRow, columns: string[]): unknown[] {
+  return columns.map((column) =>
+    Object.hasOwn(values, column) ? values[column] : column === FRAME_ID ? frame : null
+  )
 }
 
 export async function* tableCsv(
@@ -65,5 +57,13 @@ export async function* tableCsv(
   name: string,
   columns: string[]
 ): AsyncGenerator<string> {
-  for await (const [, csv] of tablePieces(selection, new Map([[name, new Set(columns)]]))) yield csv
+  yield tableHeader(columns)
+  for await (const record of selection.records()) {
+    const rows = rowsIn(selection, record).filter(({ table }) => table === name)
+    if (rows.length)
+      yield csvRows(
+        rows.map((row) => cellsOf(row, columns)),
+        idsOf(record)
+      )
+  }
 }

@@ -1,4 +1,4 @@
-import { appendFileSync, createWriteStream, mkdirSync, writeFileSync } from 'node:fs'
+import { createWriteStream, mkdirSync, writeFileSync } from 'node:fs'
 import { mkdir, writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
@@ -8,10 +8,10 @@ import { ChainReading } from '#app/chains/reading'
 import { CHAIN_FILES, chainCsv } from '#app/chains/tables'
 import { EXPORTS } from '#app/exports/index'
 import { Selection } from '#app/exports/selection'
-import { tablePieces, tablesIn } from '#app/exports/tables'
 import { tablesOf, textOf } from '#app/live/exports/files'
 import { ValueLog } from '#app/live/exports/value_log'
 import { partsOf } from '#app/sessions/recordings'
+import { writeTables } from '#app/simulations/write_tables'
 import { videoStore } from '#app/storage/store'
 import Recording from '#models/recording'
 import Session from '#models/session'
@@ -24,8 +24,8 @@ export async function writeExports(study: Study, out: string): Promise<void> {
   const selection = new Selection(study, 'simulated')
   const [forTables, ...forFiles] = selection.shared(FILES.length + 1)
   const humanData = new HumanData()
-  const [tables] = await Promise.all([
-    tablesIn(forTables, (record) => {
+  await Promise.all([
+    writeTables(forTables, join(out, 'tables'), (record) => {
       humanData.add(record)
       for (const { path, bytes } of filesOf(record)) {
         mkdirSync(dirname(join(out, 'files', path)), { recursive: true })
@@ -39,10 +39,6 @@ export async function writeExports(study: Study, out: string): Promise<void> {
   for (const name of humanData.empty ? [] : HUMAN_DATA_FILES)
     await writeFile(join(out, name), humanData.text(name))
 
-  await mkdir(join(out, 'tables'), { recursive: true })
-  const fileOf = (table: string): string => join(out, 'tables', `${table}.csv`)
-  for (const name of tables.keys()) await writeFile(fileOf(name), '')
-  for await (const [name, csv] of tablePieces(selection, tables)) appendFileSync(fileOf(name), csv)
   await writeVoices(selection, join(out, 'recordings'))
   await writeLive(await ValueLog.of(selection), out)
   await writeChains(await ChainReading.of(selection), out)
