@@ -1,5 +1,6 @@
 // Pages, starts, saves and announcements on a large site: site.ts [how many times the usual size].
 import '#tests/support/environment'
+import { setTimeout } from 'node:timers/promises'
 import { percentile } from './support/load.js'
 import { PLAIN } from './support/site.js'
 import { judge } from './support/verdict.js'
@@ -61,6 +62,8 @@ await grow({
   sessions: 20_000 * scale,
   ownSessions: 30,
 })
+// The filling holds up the server's timers, which then close the connections that have been idle.
+await setTimeout(1000)
 for (const [name, open] of Object.entries(pages)) {
   const times = await timesOf(60, async () => {
     if ((await open()).status !== 200) throw new Error(`${name} did not open`)

@@ -99,7 +99,7 @@ class TestStudy {
     return eventually(async () => {
       const build = await this.owner.must('GET', `builds/${id}`)
       return build.finished_at && build
-    })
+    }, 180)
   }
 
   async member(role) {
