@@ -134,6 +134,8 @@ function stayInFrame(): void {
   }
   replace(Element.prototype, 'requestFullscreen', () => fill(document.documentElement))
   replace(document, 'exitFullscreen', () => fill(null))
+  // The editor's clicks count for sound, so a trial need not ask for one of its own after each edit.
+  replace(navigator, 'userActivation', { hasBeenActive: true, isActive: false })
 
   const { focus } = HTMLElement.prototype
   HTMLElement.prototype.focus = function (options) {

@@ -28,8 +28,8 @@ export async function openPage({ cleanup }, options = {}) {
   context.on('dialog', (dialog) => dialog.accept().catch(() => {}))
   cleanup(async (hasError) => {
     if (hasError)
-      for (const page of context.pages())
-        console.error(`${page.url()} showed:\n${await page.innerText('body').catch(String)}`)
+      for (const frame of context.pages().flatMap((page) => page.frames()))
+        console.error(`${frame.url()} showed:\n${await frame.innerText('body').catch(String)}`)
     await context.close()
     if (errors.length) throw errors[0]
   })

@@ -47,6 +47,12 @@ test('a study is built from the gallery, mended, approved and amended under a pa
   await labOf(owner)
   const lab = await browserOf(context, owner)
   const faults = violationsOn(lab)
+  // Playwright's looking at the preview would count as a click in it, which a researcher has not made.
+  await lab.addInitScript(() =>
+    Object.defineProperty(UserActivation.prototype, 'hasBeenActive', {
+      get: () => parent === window,
+    })
+  )
   await press(lab, 'New study')
   await field(lab, 'Name').fill('Built from the gallery')
   await press(lab, 'Create the study')
