@@ -1,21 +1,22 @@
-// Frame saves against the floor, and what else the server does meanwhile. With "postgres", on one and two web processes.
+// Frame saves against the floor, and beside other work: saves.ts [how many times the usual connections | postgres].
 import '#tests/support/environment'
 import { setTimeout } from 'node:timers/promises'
-import { percentile, saveLoad } from './support/load.js'
-import { megabytesOf } from './support/memory.js'
+import { saveLoad } from './support/load.js'
+import { judgeStart } from './support/start.js'
 import { PLAIN, floorLoad, guests, siteForLoad } from './support/site.js'
 import { judge } from './support/verdict.js'
 import { stopServers } from '#tests/servers/processes'
-import { serve } from '#tests/support/cli'
 
 const ROUNDS = 3
+const scale = Number(process.argv[2]) || 1
 const describe = ({ rate, p99 }) => `${rate} saves/s, p99 ${p99.toFixed(1)} ms`
 
 /** The machine's speed drifts, so the two take turns and the middle round counts. */
 async function againstTheFloor(sessions) {
   const rounds = []
+  const connections = sessions.length
   while (rounds.length < ROUNDS)
-    rounds.push({ floor: await floorLoad(), ours: await saveLoad(sessions) })
+    rounds.push({ floor: await floorLoad({ connections }), ours: await saveLoad(sessions) })
   const { floor, ours } = rounds.sort(
     (a, b) => a.ours.rate / a.floor.rate - b.ours.rate / b.floor.rate
   )[ROUNDS >> 1]
@@ -36,29 +37,11 @@ async function onPostgres() {
   }
 }
 
-async function atRest(data) {
-  const starts = []
-  for (let round = 0; ; round++) {
-    const start = performance.now()
-    await using server = await serve(data)
-    await fetch(`${server.url}/studies/`)
-    starts.push((performance.now() - start) / 1000)
-    if (round < ROUNDS - 1) continue
-    await setTimeout(5000)
-    const megabytes = megabytesOf(server, 'VmRSS')
-    const seconds = percentile(starts, 0.5)
-    return judge(
-      `Start to first page ${seconds.toFixed(1)} s; ${megabytes} MB at rest`,
-      seconds <= 3 && megabytes <= 250
-    )
-  }
-}
-
 async function embedded() {
   await using site = await siteForLoad()
   const study = await site.deploy(PLAIN)
-  const { share, p99, words } = await againstTheFloor(await guests(study, site.playUrls))
-  judge(`Saves: ${words}`, share >= 0.4 && p99 < 50)
+  const { share, p99, words } = await againstTheFloor(await guests(study, site.playUrls, scale))
+  judge(`Saves: ${words}`, share >= 0.4 && p99 < 50 * scale)
 
   const frames = Object.fromEntries(
     Array.from({ length: 50 }, (_, index) => [`f${index}`, { kind: 'exp-task-input' }])
@@ -83,7 +66,7 @@ async function embedded() {
         })
       ),
   }
-  const sessions = await guests(study, site.playUrls)
+  const sessions = await guests(study, site.playUrls, scale)
   const quiet = await saveLoad(sessions)
   for (const [name, work] of Object.entries(BESIDE)) {
     const busy = await saveLoad(sessions, { until: work() })
@@ -93,7 +76,7 @@ async function embedded() {
     )
   }
   await site.webs[0].stop()
-  await atRest(site.data)
+  await judgeStart(site.data)
 }
 
 try {

@@ -3,6 +3,7 @@ import '#tests/support/environment'
 import { setTimeout } from 'node:timers/promises'
 import { percentile } from './support/load.js'
 import { PLAIN } from './support/site.js'
+import { judgeStart } from './support/start.js'
 import { judge } from './support/verdict.js'
 import { startPlainSite } from '#tests/servers/plain_site'
 import { stopServers } from '#tests/servers/processes'
@@ -87,6 +88,7 @@ await db.from('jobs').delete()
 await grow({ studies: 0, families: 1, sessions: 80_000 * scale })
 const mostMb = Math.round(process.resourceUsage().maxRSS / 1024)
 await portal.close()
+await judgeStart(process.env.DATA_DIR)
 const [empty, full] = [await startPlainSite(), await serve(process.env.DATA_DIR)]
 const onEmpty = await empty.deploy(PLAIN)
 const [firstStart, lateStart] = await inTurns(

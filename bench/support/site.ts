@@ -18,9 +18,9 @@ export function siteForLoad(options = {}) {
 }
 
 /** Sessions for `saveLoad`, dealt out among these web processes. */
-export function guests(study, playUrls) {
+export function guests(study, playUrls, scale = 1) {
   return Promise.all(
-    Array.from({ length: CONNECTIONS }, async (_, index) => {
+    Array.from({ length: CONNECTIONS * scale }, async (_, index) => {
       const url = playUrls[index % playUrls.length]
       const session = await new ApiClient(url).must('POST', 'play/v1/sessions', { study })
       return { ...session, port: Number(new URL(url).port), seq: 0 }
@@ -28,14 +28,14 @@ export function guests(study, playUrls) {
   )
 }
 
-export async function floorLoad(options?) {
+export async function floorLoad({ connections = CONNECTIONS, ...options } = {}) {
   const script = packagePath('bench/support/floor.js')
   await using floor = await launch(
     process.execPath,
     [script, join(folderWith(), 'floor.sqlite3')],
     /running at (\d+)/
   )
-  const sessions = Array.from({ length: CONNECTIONS }, () => ({
+  const sessions = Array.from({ length: connections }, () => ({
     id: randomUUID(),
     port: Number(floor.greeting[1]),
     seq: 0,
