@@ -40,13 +40,12 @@ async function handOutMs(balanced) {
 
 async function uploadsOfTwoDeploys() {
   let uploads = 0
-  for (const method of ['put', 'putStream']) {
-    const original = studyStore[method].bind(studyStore)
+  // The folder store's `put` goes through this too.
+  const putStream = studyStore.putStream.bind(studyStore)
+  studyStore.putStream = async (key, content) => {
+    await putStream(key, content)
     // Each asset is twelve bytes long, and nothing else is.
-    studyStore[method] = async (key, content) => {
-      await original(key, content)
-      if ((await studyStore.getBytes(key)).length === 12) uploads++
-    }
+    if ((await studyStore.getBytes(key)).length === 12) uploads++
   }
   const files = Object.fromEntries(
     Array.from({ length: ASSETS }, (_, index) => [
