@@ -49,4 +49,6 @@ const globals = {
     Object.entries(roles).map(([name, { label }]) => [name, label]),
 }
 
+// AdonisJS compiles them again for each page unless NODE_ENV is production, which a site need not set.
+edge.configure({ cache: true })
 for (const [name, value] of Object.entries(globals)) edge.global(name, value)

@@ -46,6 +46,12 @@ function speakerOf(language: string): Speaker {
     (unit) => new Intl.NumberFormat(language, { style: 'unit', unit, unitDisplay: 'long' })
   )
   const list = new Intl.ListFormat(language, { type: 'unit' })
+  const locale = language === ENGLISH ? 'en-GB' : language
+  // Luxon makes a new formatter each time that it names a zone, which a table of times cannot afford.
+  const zones = new Intl.DateTimeFormat(locale, {
+    timeZone: settings.timeZone,
+    timeZoneName: 'short',
+  })
   const span = (...amounts: number[]): string =>
     list.format(
       amounts.flatMap((amount, index) =>
@@ -69,11 +75,9 @@ function speakerOf(language: string): Speaker {
       return min ? t('{min} and older', { min }) : t('All ages')
     },
     when(instant) {
-      const time = DateTime.fromISO(instant, {
-        zone: settings.timeZone,
-        locale: language === ENGLISH ? 'en-GB' : language,
-      })
-      return time.toFormat(language === ENGLISH ? 'd LLL yyyy, HH:mm ZZZZ' : 'DD, HH:mm ZZZZ')
+      const time = DateTime.fromISO(instant, { zone: settings.timeZone, locale })
+      const zone = zones.formatToParts(time.toMillis()).find(({ type }) => type === 'timeZoneName')
+      return `${time.toFormat(language === ENGLISH ? 'd LLL yyyy, HH:mm' : 'DD, HH:mm')} ${zone!.value}`
     },
   }
 }
