@@ -13,6 +13,7 @@ import { stopServers } from '#tests/servers/processes'
 import { newBucket } from '#tests/servers/stores'
 import { worker } from '#tests/support/cli'
 import { watchGrowth } from './support/memory.js'
+import { judge } from './support/verdict.js'
 
 const MB = 2 ** 20
 
@@ -102,8 +103,9 @@ try {
     }
     const [extra, seconds] = [growth(), Math.round((Date.now() - started) / 1000)]
     const { files, bytes } = await measureZip(archive)
-    console.log(
-      `${kind}: ${files} files, ${(bytes / MB).toFixed()} MB, in ${seconds} s. The worker grew by ${extra} MB`
+    judge(
+      `${kind}: ${files} files, ${(bytes / MB).toFixed()} MB, in ${seconds} s. The worker grew by ${extra} MB`,
+      extra <= 150 && files >= CASES[name].clips
     )
   }
 } finally {

@@ -2,6 +2,7 @@
 import '#tests/support/environment'
 import { stopServers } from '#tests/servers/processes'
 import { startSite } from '#tests/servers/site'
+import { judge } from './support/verdict.js'
 
 const CACHED_RUNS = 9
 
@@ -23,7 +24,10 @@ try {
   console.log(
     `Deploy on the cached player: median ${median} s, slowest ${cached.at(-1)} s, of ${CACHED_RUNS}`
   )
-  console.log(`Cold / median: ${(cold.seconds / median).toFixed(1)}`)
+  judge(
+    `Cold / median: ${(cold.seconds / median).toFixed(1)}`,
+    median < 1 && cold.seconds >= 20 * median
+  )
 } finally {
   await stopServers()
 }
