@@ -26,6 +26,7 @@ const suite = (name: string, timeout: number) => ({
 // The longest files come first, so that the other process has work meanwhile.
 const onRequest = [
   suite('corpus', 600_000),
+  suite('long', 180_000),
   suite('package', 600_000),
   suite('services', 240_000),
   suite('thorough', 180_000),
